@@ -14,7 +14,7 @@ import leb_cert
 from leb_cert import files
 from leb_cert.certificate.document import read_certificate
 from leb_cert.display.results import claim_sentences, result_rows
-from leb_cert.jobs.keys import load_key
+from leb_cert.driver.keys import load_key
 
 FOLDER = Path(__file__).parent
 EXAMPLES = FOLDER.parent / "examples"

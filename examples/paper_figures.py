@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 import leb_cert
 from leb_cert.elements.hho_space import hho_space
 from leb_cert.elements.hho_tables import Layout
-from leb_cert.meshing.load import load_plate
+from leb_cert.inputs.load import load_plate
 from leb_cert.meshing.uniform import refine_uniformly
 
 # From certificates/lshape-first.leb.json. The paper's 418.9735 is too low.

@@ -9,7 +9,7 @@ import leb_cert
 from leb_cert.approx.adaptive import LowerSolution
 from leb_cert.approx.hho import HhoMethod
 from leb_cert.approx.sampling import sample
-from leb_cert.meshing.load import load_plate
+from leb_cert.inputs.load import load_plate
 
 plate = load_plate(leb_cert.certify("lshape", digits=10, signed=False).certificate.content["mesh"])
 functions = LowerSolution(plate, HhoMethod.for_eigenvalues(plate, "equilibrated", 3, 0.875), 1).functions

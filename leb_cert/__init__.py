@@ -11,12 +11,12 @@ from leb_cert.errors import InputError, InternalError, LebCertError, RejectedErr
 from leb_cert.version import __version__
 
 if TYPE_CHECKING:
+    from leb_cert.batches.batch import Batch, batch
+    from leb_cert.batches.store import JobResult
     from leb_cert.certificate.audit import AuditResult
+    from leb_cert.certificate.claim import Bound
     from leb_cert.certificate.document import Certificate
-    from leb_cert.certificate.model import Bound
     from leb_cert.jobs.audit import audit, sign
-    from leb_cert.jobs.batch import Batch, batch
-    from leb_cert.jobs.batch_store import JobResult
     from leb_cert.jobs.certify import Certification, certify
     from leb_cert.jobs.report import report
     from leb_cert.jobs.show import show
@@ -25,16 +25,16 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "AuditResult": "certificate.audit",
-    "Batch": "jobs.batch",
-    "Bound": "certificate.model",
+    "Batch": "batches.batch",
+    "Bound": "certificate.claim",
     "Certificate": "certificate.document",
     "Certification": "jobs.certify",
-    "JobResult": "jobs.batch_store",
+    "JobResult": "batches.store",
     "Solution": "jobs.solve",
     "Step": "jobs.study",
     "Study": "jobs.study",
     "audit": "jobs.audit",
-    "batch": "jobs.batch",
+    "batch": "batches.batch",
     "certify": "jobs.certify",
     "report": "jobs.report",
     "show": "jobs.show",

@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections.abc import Iterable
 from fractions import Fraction
+from typing import Any
 
 from leb_cert import limits
 from leb_cert.errors import InputError
@@ -65,3 +67,8 @@ def round_down(value: Fraction, digits: int) -> Fraction:
 def round_up(value: Fraction, digits: int) -> Fraction:
     """Return the smallest decimal of `digits` significant digits that is ≥ value."""
     return -round_down(-value, digits)
+
+
+def place(point: Iterable[Any]) -> str:
+    """Name a point in a message."""
+    return "(" + ", ".join(f"{float(value):.12g}" for value in point) + ")"

@@ -30,7 +30,7 @@ def _answer(job: Callable[[], object], pipe: Connection) -> None:
         pipe.send((None, error))
 
 
-def both(first: Callable[[], First], second: Callable[[], Second]) -> tuple[First, Second]:
+def side_by_side(first: Callable[[], First], second: Callable[[], Second]) -> tuple[First, Second]:
     """Return both results, or raise what either raised. `second` may run in a forked process."""
     if not _can_fork():
         return first(), second()

@@ -22,11 +22,11 @@ from leb_cert.cli.main import main
 from leb_cert.elements.algebra import exact_matrix
 from leb_cert.geometry.boundary import describe_boundary
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.problem import Problem, Support
 from leb_cert.geometry.tiling import check_tiling
+from leb_cert.inputs.load import load_plate
 from leb_cert.meshing.bisection import Bisection
-from leb_cert.meshing.load import load_plate
 from leb_cert.meshing.uniform import refine_uniformly
+from leb_cert.model.problem import Problem, Support
 
 DATA = Path(__file__).parent / "data"
 ROOT = Path(__file__).parents[1]

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from leb_cert.approx.c1 import approx_c1_pencil
+from leb_cert.approx.c1.floats import approx_c1_pencil
 from leb_cert.approx.estimators import cell_energies, jump_indicators
 from leb_cert.approx.hho import HhoFunctions, HhoMethod, HhoProblem, root_mean_squares
 from leb_cert.approx.hints import Spectrum
 from leb_cert.approx.marking import Refiner
-from leb_cert.certificate.model import Method
+from leb_cert.certificate.claim import Method
 from leb_cert.geometry.tiling import Plate
 from leb_cert.geometry.vectors import Array
 from leb_cert.meshing.uniform import remesh

@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 
-from leb_cert.approx.c1 import approx_c1_pencil
+from leb_cert.approx.c1.floats import approx_c1_pencil
 from leb_cert.approx.floats import FLOATS, ApproxPencil
 from leb_cert.approx.hho import mass_and_constant
 from leb_cert.approx.hints import Search, Spectrum
-from leb_cert.certificate.model import Method
+from leb_cert.certificate.claim import Method
 from leb_cert.elements.algebra import working_precision
 from leb_cert.elements.hho_tables import Layout
 from leb_cert.elements.pencil import Pencil

@@ -12,7 +12,7 @@ from leb_cert.approx.hho import HhoMethod, HhoProblem, root_mean_squares
 from leb_cert.approx.plan import Plan
 from leb_cert.approx.sampling import basis_values, physical_points, quadrature
 from leb_cert.elements.hho import Residual, gradient_product
-from leb_cert.elements.hho_tables import Block, Layout
+from leb_cert.elements.hho_tables import Layout, SideUnknowns
 from leb_cert.elements.shapes import Metric
 from leb_cert.elements.stabilizations import Penalty
 from leb_cert.errors import InputError
@@ -25,7 +25,7 @@ class SourceStabilization:
     def __init__(self, layout: Layout) -> None:
         self._layout, self._residual = layout, Residual(layout, FLOATS)
 
-    def _weight(self, block: Block, metric: Metric) -> Array:
+    def _weight(self, block: SideUnknowns, metric: Metric) -> Array:
         """Return |side| / |T| on a cell of diameter one, and for a slope also 1 / altitude²."""
         layout, n, gram = self._layout, self._layout.dimension, np.moveaxis(metric.direct, -1, 0)
         if block.side == layout.cell:
@@ -62,9 +62,9 @@ def _project(plate: Plate, load: Load, degree: int) -> tuple[Array, Array]:
     barycentric, weights = quadrature(plate.mesh.dimension, 2 * degree + 6)
     points = physical_points(plate.mesh, barycentric)
     values = np.broadcast_to(np.asarray(load(*np.moveaxis(points, -1, 0)), dtype=float), points.shape[:2])
-    for place in points[~(np.abs(values) < 1e100)][:1]:
+    if len(places := points[~(np.abs(values) < 1e100)]):
         raise InputError(
-            f"the load is not a finite number below 1e100 at ({', '.join(f'{x:.6g}' for x in place)})"
+            f"the load is not a finite number below 1e100 at ({', '.join(f'{x:.6g}' for x in places[0])})"
         )
     basis = basis_values(degree, barycentric)
     coefficients = (values * weights) @ basis / root_mean_squares(plate.mesh.dimension, degree) ** 2

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
+from leb_cert.certificate.claim import Claim, Method
 from leb_cert.certificate.document import Certificate
-from leb_cert.certificate.model import Claim, Method
 from leb_cert.certificate.signers import AllowedSigners
 from leb_cert.certificate.sshsig import verify_signature
 from leb_cert.certificate.statements import (
@@ -21,9 +21,10 @@ from leb_cert.elements.pencil import Pencil
 from leb_cert.errors import MeshError, RejectedError
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.tiling import Plate, check_tiling
+from leb_cert.notify import Notify
 from leb_cert.numbers import decimal_exponent
-from leb_cert.parallel import both
-from leb_cert.proof.prover import Hints, Note, Prover, precision_for
+from leb_cert.parallel import side_by_side
+from leb_cert.proof.prover import Hints, Prover, precision_for
 
 
 class Searcher(Protocol):
@@ -67,7 +68,7 @@ def checked_plate(claim: Claim) -> Plate:
 
 
 def prove_claim(
-    claim: Claim, searcher: Searcher, strict: bool, note: Note, admit: Callable[[Plate], None]
+    claim: Claim, searcher: Searcher, strict: bool, note: Notify, admit: Callable[[Plate], None]
 ) -> None:
     """Success proves every number that the claim states. Otherwise it raises RejectedError.
 
@@ -91,7 +92,7 @@ def prove_claim(
         check_upper(plate, claim.bounds, prover(c1_pencil(plate, method.upper_degree), upper=True))
 
     if any(upper_statements(claim.problem, claim.bounds)):
-        both(prove_lower, prove_upper)
+        side_by_side(prove_lower, prove_upper)
     else:
         prove_lower()
 

@@ -9,7 +9,7 @@ import rfc8785
 
 from leb_cert import files, limits
 from leb_cert.certificate import layout
-from leb_cert.certificate.model import Claim
+from leb_cert.certificate.claim import Claim
 from leb_cert.certificate.reading import load_object, read_claim
 from leb_cert.certificate.writing import claim_object, readable_json
 from leb_cert.errors import InputError

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta, Struct
 
 from leb_cert import limits
-from leb_cert.geometry.problem import Support
+from leb_cert.model.problem import Support
 
 SIGNATURES = 64
 VERTICES = limits.CELLS + 3  # as many as a strip of tetrahedra has

@@ -12,9 +12,9 @@ import rfc8785
 
 from leb_cert import limits
 from leb_cert.certificate import layout
-from leb_cert.certificate.model import FORMAT, Bound, Claim, Constants, Method
+from leb_cert.certificate.claim import FORMAT, Bound, Claim, Constants, Method
 from leb_cert.errors import InputError
-from leb_cert.geometry.problem import Facet, Material, Point, Problem
+from leb_cert.model.problem import Facet, Material, Point, Problem
 from leb_cert.numbers import Interval, parse_number
 
 

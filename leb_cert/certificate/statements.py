@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from leb_cert.certificate.model import Bound, Constants, Method
+from leb_cert.certificate.claim import Bound, Constants, Method
 from leb_cert.errors import RejectedError
-from leb_cert.geometry.problem import Problem
 from leb_cert.geometry.tiling import Plate
+from leb_cert.model.problem import Problem
 from leb_cert.numbers import format_number
 from leb_cert.proof.bounds import constants, eigenvalue_of, rigid_motions, shift_needed
 from leb_cert.proof.prover import Prover

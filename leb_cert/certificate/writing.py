@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
+from leb_cert.certificate.claim import FORMAT, Bound, Claim, Method
 from leb_cert.certificate.layout import UPPER_ELEMENT
-from leb_cert.certificate.model import FORMAT, Bound, Claim, Method
-from leb_cert.geometry.problem import Point, Problem
+from leb_cert.model.problem import Point, Problem
 from leb_cert.numbers import decimal_exponent, format_number
 
 _ORDER = ("format", "bounds", "problem", "constants", "method", "mesh", "provenance", "signatures")

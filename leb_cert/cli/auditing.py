@@ -26,11 +26,11 @@ def _verdict(path: str, result: "leb_cert.AuditResult") -> str:
 def _audits(
     paths: list[str], workers: int | None = None, scheduler: str | None = None, **options: Any
 ) -> Generator["leb_cert.AuditResult | LebCertError", None, None]:
-    from leb_cert.jobs.pool import check_workers
+    from leb_cert.batches.pool import check_workers
 
     check_workers(workers)
     if len(paths) > 1 or scheduler is not None:
-        from leb_cert.jobs.audit_files import audit_files
+        from leb_cert.batches.audit_files import audit_files
 
         yield from audit_files(paths, workers=workers, scheduler=scheduler, **options)
         return

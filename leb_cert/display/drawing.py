@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
 from leb_cert.display.slices import Field
-from leb_cert.geometry.problem import Support
 from leb_cert.geometry.vectors import Array
+from leb_cert.model.problem import Support
 
 # Colours that stay apart for colour-blind readers; widths and dashes (in widths) keep them apart in grey.
 SUPPORT_STYLES: dict[Support, tuple[str, float, tuple[float, ...]]] = {

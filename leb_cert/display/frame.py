@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.problem import Facet, Point
 from leb_cert.geometry.vectors import Array
+from leb_cert.model.problem import Facet, Point
 from leb_cert.numbers import format_number, round_down
 
 # Past this ratio of length to width, a plate is stretched across.

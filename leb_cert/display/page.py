@@ -10,8 +10,8 @@ from itertools import islice
 import jinja2
 
 from leb_cert.certificate.audit import AuditResult
+from leb_cert.certificate.claim import Claim
 from leb_cert.certificate.document import Certificate
-from leb_cert.certificate.model import Claim
 from leb_cert.display.drawing import MODE_COLOURS, SUPPORT_STYLES
 from leb_cert.display.gallery import Gallery
 from leb_cert.display.results import claim_sentences, interval_text, result_rows

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
-from leb_cert.certificate.model import Bound, Claim
+from leb_cert.certificate.claim import Bound, Claim
 from leb_cert.numbers import decimal_exponent, round_down, round_up
 
 _DIGITS_WITHOUT_UPPER = 12

@@ -27,7 +27,7 @@ from leb_cert.geometry.vectors import Array
 
 
 @dataclass(frozen=True)
-class Block:
+class SideUnknowns:
     """The unknowns on one side: of the value, or with `slope` of the derivative across a face."""
 
     side: Simplex
@@ -49,7 +49,7 @@ class Layout:
     cell_degree: int
 
     @cached_property
-    def blocks(self) -> dict[tuple[Simplex, bool], Block]:
+    def blocks(self) -> dict[tuple[Simplex, bool], SideUnknowns]:
         n, k = self.dimension, self.degree
         blocks, start = {}, 0
         for dimension, slope, degree in (
@@ -60,7 +60,7 @@ class Layout:
         ):
             for side in sides(n, dimension):
                 stop = start + space_size(dimension, degree)
-                blocks[side, slope], start = Block(side, slope, degree, slice(start, stop)), stop
+                blocks[side, slope], start = SideUnknowns(side, slope, degree, slice(start, stop)), stop
         return blocks
 
     @property
@@ -83,7 +83,7 @@ class Layout:
         return sum(self.cell) - sum(face)
 
 
-def _add_mean(weights: Array, block: Block, tests: fmpq_mat, factor: int) -> None:
+def _add_mean(weights: Array, block: SideUnknowns, tests: fmpq_mat, factor: int) -> None:
     """Add factor · mean(w v) over the block's side, for the polynomials w in the columns of `tests`."""
     if not factor:
         return

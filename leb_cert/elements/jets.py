@@ -8,8 +8,8 @@ from flint import fmpq, fmpz_mat
 
 from leb_cert.elements.algebra import entries, rationals
 from leb_cert.elements.polynomials import exponents
-from leb_cert.geometry.problem import Support
 from leb_cert.geometry.vectors import Array, cross, dot
+from leb_cert.model.problem import Support
 
 # The directions within a boundary face and then its normal, each in the coordinates of a frame.
 Constraint = tuple[tuple[tuple[int, ...], ...], Support]

@@ -10,8 +10,8 @@ from leb_cert import limits
 from leb_cert.errors import MeshError
 from leb_cert.geometry.contact import require_few_pairs
 from leb_cert.geometry.mesh import Mesh, integer_points
-from leb_cert.geometry.problem import Edge, Facet, Point, Support
 from leb_cert.geometry.vectors import Array, cross, dot, primitive, spans
+from leb_cert.model.problem import Edge, Facet, Point, Support
 
 
 def _planes(normals: Array, points: Array, denominator: int) -> list[Hashable]:

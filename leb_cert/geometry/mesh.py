@@ -11,8 +11,8 @@ import numpy as np
 
 from leb_cert import limits
 from leb_cert.errors import InputError, MeshError
-from leb_cert.geometry.problem import Point
 from leb_cert.geometry.vectors import Array, cross, determinant, dot, freeze, signs, spans
+from leb_cert.model.problem import Point
 
 
 class Entities(NamedTuple):

@@ -10,8 +10,8 @@ from leb_cert.errors import InputError, MeshError
 from leb_cert.geometry.boundary import describe_boundary, face_supports
 from leb_cert.geometry.contact import find_contact
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.problem import Problem, Support
 from leb_cert.geometry.vectors import Array, cofactors, dot, signs
+from leb_cert.model.problem import Problem, Support
 
 
 @dataclass(frozen=True)
@@ -53,15 +53,15 @@ def _check_vertices(mesh: Mesh) -> None:
 
 
 def _check_cells(mesh: Mesh) -> None:
-    for cell in np.flatnonzero(mesh.determinants == 0)[:1]:
-        raise MeshError(f"cell {cell} at {mesh.place(mesh.cells[cell])} is flat")
+    if len(bad := np.flatnonzero(mesh.determinants == 0)):
+        raise MeshError(f"cell {bad[0]} at {mesh.place(mesh.cells[bad[0]])} is flat")
     if mesh.squared_diameters.min() * 100**limits.CELL_SIZE_EXPONENT < mesh.denominator**2:
         raise InputError(f"a cell is smaller than the limit of 1e-{limits.CELL_SIZE_EXPONENT}")
     numbers = mesh.faces.of_cell.ravel()
     for side in (1, -1):
-        for face in np.flatnonzero(np.bincount(numbers[mesh.outward.ravel() == side]) > 1)[:1]:
+        if len(bad := np.flatnonzero(np.bincount(numbers[mesh.outward.ravel() == side]) > 1)):
             raise MeshError(
-                f"two cells lie on the same side of the face at {mesh.place(mesh.faces.vertices[face])}: "
+                f"two cells lie on the same side of the face at {mesh.place(mesh.faces.vertices[bad[0]])}: "
                 "a cell is doubled or cells overlap"
             )
 
@@ -77,14 +77,14 @@ def _check_surface(mesh: Mesh) -> Array:
         )
     ridges = faces[:, list(combinations(range(n), n - 1))].reshape(-1, n - 1)
     _, keys, counts = np.unique(ridges, axis=0, return_inverse=True, return_counts=True)
-    for ridge in ridges[counts[keys.ravel()] != 2][:1]:
+    if len(bad := ridges[counts[keys.ravel()] != 2]):
         raise MeshError(f"the boundary touches itself at {mesh.place(ridge)}")
     pairs = equal_pairs(keys.ravel())
     # Join the corners of faces across each ridge: around a vertex they must close into a single fan.
     corners = pairs[:, :, None] // n * n + np.array(list(combinations(range(n), n - 1)))[pairs % n]
     fans = np.unique(component_labels(faces.size, corners.transpose(0, 2, 1).reshape(-1, 2)))
-    for vertex in np.flatnonzero(np.bincount(faces.ravel()[fans]) > 1)[:1]:
-        raise MeshError(f"the boundary touches itself at {mesh.place(np.array([vertex]))}")
+    if len(bad := np.flatnonzero(np.bincount(faces.ravel()[fans]) > 1)):
+        raise MeshError(f"the boundary touches itself at {mesh.place(np.array([bad[0]]))}")
     return faces[np.unique(component_labels(len(faces), pairs // n))]
 
 
@@ -113,9 +113,9 @@ def check_mesh(mesh: Mesh) -> None:
     _check_cells(mesh)
     _check_single_cover(mesh, _check_surface(mesh))
     pieces = component_labels(len(mesh), equal_pairs(mesh.faces.of_cell.ravel()) // (mesh.dimension + 1))
-    for cell in np.flatnonzero(pieces)[:1]:
+    if len(bad := np.flatnonzero(pieces)):
         raise MeshError(
-            f"the mesh has separate pieces, one at {mesh.place(mesh.cells[cell])}; certify each on its own"
+            f"the mesh has separate pieces, one at {mesh.place(mesh.cells[bad[0]])}; certify each on its own"
         )
 
 

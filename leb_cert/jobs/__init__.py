@@ -1,1 +1,1 @@
-"""The functions behind the commands: they join the search to the proof."""
+"""One file for each public function."""

@@ -7,20 +7,21 @@ from functools import partial
 from leb_cert import files, limits
 from leb_cert.approx.searcher import search_pencil
 from leb_cert.certificate.audit import AuditResult, audit_certificate, prove_claim, stated_digits
+from leb_cert.certificate.claim import Claim
 from leb_cert.certificate.document import Certificate, read_certificate
-from leb_cert.certificate.model import Claim
 from leb_cert.certificate.signers import read_allowed_signers
 from leb_cert.certificate.sshsig import sign_message, verify_signature
+from leb_cert.driver.cost import admit, check_seconds, count_shapes, estimate_cost
+from leb_cert.driver.keys import Passphrase, load_key
+from leb_cert.driver.runtime import numerical_work
 from leb_cert.errors import RejectedError, UndecidedError
 from leb_cert.geometry.tiling import Plate
-from leb_cert.jobs.cost import admit, check_seconds, count_shapes, estimate_cost
-from leb_cert.jobs.keys import Passphrase, load_key
-from leb_cert.jobs.runtime import Progress, numerical_work, silent
 from leb_cert.jobs.show import Source, as_certificate
+from leb_cert.notify import Notify, silent
 from leb_cert.proof.prover import precision_for
 
 
-def _prove(claim: Claim, strict: bool, max_time: float | None, progress: Progress) -> None:
+def _prove(claim: Claim, strict: bool, max_time: float | None, progress: Notify) -> None:
     count = max(bound.index for bound in claim.bounds)
     check_seconds(max_time)
     deadline = time.monotonic() + (limits.SECONDS if max_time is None else max_time)
@@ -53,8 +54,8 @@ def audit(
     strict: bool = False,
     allowed_signers: files.PathName | None = None,
     max_time: float | None = None,
-    progress: Progress = silent,
-    warn: Progress = warnings.warn,
+    progress: Notify = silent,
+    warn: Notify = warnings.warn,
 ) -> AuditResult:
     """Prove every number in a certificate again, and check its signatures.
 
@@ -74,7 +75,7 @@ def sign(
     key: files.PathName | None = None,
     passphrase: Passphrase = None,
     max_time: float | None = None,
-    progress: Progress = silent,
+    progress: Notify = silent,
 ) -> Certificate:
     """Audit a certificate file and add a signature to it. If the audit fails, raise RejectedError."""
     certificate = read_certificate(path)

@@ -12,19 +12,20 @@ import numpy as np
 import scipy
 
 from leb_cert import files, limits
+from leb_cert.certificate.claim import Bound, Claim, Constants
 from leb_cert.certificate.document import Certificate, build_certificate
-from leb_cert.certificate.model import Bound, Claim, Constants
 from leb_cert.certificate.sshsig import sign_message
+from leb_cert.display.echo import summarise
+from leb_cert.driver.cost import admit, check_seconds, count_shapes, estimate_cost
+from leb_cert.driver.keys import Passphrase, load_key
+from leb_cert.driver.refining import Driver, Outcome, prove_fixed, proved_width
+from leb_cert.driver.runtime import numerical_work
+from leb_cert.driver.settings import DEFAULT_DIGITS, Number, choose_method
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.jobs.cost import admit, check_seconds, count_shapes, estimate_cost
-from leb_cert.jobs.driver import Driver, Outcome, prove_fixed, proved_width
-from leb_cert.jobs.keys import Passphrase, load_key
-from leb_cert.jobs.runtime import Progress, numerical_work, silent
-from leb_cert.jobs.settings import DEFAULT_DIGITS, Number, choose_method
-from leb_cert.meshing.load import Domain, load_plate
-from leb_cert.meshing.summary import summarise
-from leb_cert.meshing.supports import SupportArgument
+from leb_cert.inputs.load import Domain, load_plate
+from leb_cert.inputs.supports import SupportArgument
 from leb_cert.meshing.uniform import refine_uniformly
+from leb_cert.notify import Notify, silent
 from leb_cert.version import __version__
 
 
@@ -115,8 +116,8 @@ def certify(
     key: files.PathName | None = None,
     passphrase: Passphrase = None,
     signed: bool = True,
-    progress: Progress = silent,
-    warn: Progress = warnings.warn,
+    progress: Notify = silent,
+    warn: Notify = warnings.warn,
 ) -> Certification:
     """Prove bounds on the first `count` eigenvalues, and write the certificate to `output` if given.
 

@@ -8,19 +8,20 @@ import numpy as np
 
 from leb_cert import files
 from leb_cert.certificate.audit import AuditResult
+from leb_cert.certificate.claim import Claim
 from leb_cert.certificate.document import Certificate
-from leb_cert.certificate.model import Claim
 from leb_cert.display.frame import Frame, frame_for
 from leb_cert.display.gallery import Gallery, domain_pictures, mode_pictures
 from leb_cert.display.modes import mode_plate, solve_modes
 from leb_cert.display.page import render_page
+from leb_cert.driver.cost import admit_float_solve
+from leb_cert.driver.runtime import numerical_work
 from leb_cert.errors import InputError
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.tiling import Plate, check_tiling
 from leb_cert.jobs.audit import audit
-from leb_cert.jobs.cost import admit_float_solve
-from leb_cert.jobs.runtime import Progress, numerical_work, silent
 from leb_cert.jobs.show import Source, as_certificate
+from leb_cert.notify import Notify, silent
 from leb_cert.proof.bounds import rigid_motions
 
 _MOST_MODES = 12
@@ -35,7 +36,7 @@ def _check_output(output: files.PathName, *inputs: files.PathName | None) -> Non
         raise InputError(f"the output {os.fspath(output)} has the name of a certificate; end it in .html")
 
 
-def _add_modes(gallery: Gallery, claim: Claim, plate: Plate, frame: Frame, warn: Progress) -> None:
+def _add_modes(gallery: Gallery, claim: Claim, plate: Plate, frame: Frame, warn: Notify) -> None:
     rigid = rigid_motions(plate)
     elastic = sorted({bound.index for bound in claim.bounds if bound.index > rigid})
     if rigid:
@@ -56,7 +57,7 @@ def _add_modes(gallery: Gallery, claim: Claim, plate: Plate, frame: Frame, warn:
             gallery.mode_notes.append(f"Only the first {len(shown)} of {len(elastic)} shapes are drawn.")
 
 
-def _gallery(claim: Claim, accepted: bool, warn: Progress) -> Gallery:
+def _gallery(claim: Claim, accepted: bool, warn: Notify) -> Gallery:
     if (frame := frame_for(claim.problem.boundary)) is None:
         return Gallery(domain_notes=["The stated boundary is too flat to draw."])
     gallery = Gallery(domain_notes=frame.notes)
@@ -80,8 +81,8 @@ def report(
     strict: bool = False,
     allowed_signers: files.PathName | None = None,
     max_time: float | None = None,
-    progress: Progress = silent,
-    warn: Progress = warnings.warn,
+    progress: Notify = silent,
+    warn: Notify = warnings.warn,
 ) -> AuditResult:
     """Audit a certificate, write one self-contained HTML page about it, and return the audit's result.
 

@@ -8,15 +8,16 @@ from leb_cert.approx.formula import Load, parse_load
 from leb_cert.approx.marking import Refiner
 from leb_cert.approx.sampling import Samples, sample
 from leb_cert.approx.source import SourceSolution, source_method
+from leb_cert.display.echo import summarise
 from leb_cert.display.vtu import write_vtu
+from leb_cert.driver.cost import admit_float_solve
+from leb_cert.driver.runtime import numerical_work
+from leb_cert.driver.settings import Number
 from leb_cert.geometry.tiling import Plate
-from leb_cert.jobs.cost import admit_float_solve
-from leb_cert.jobs.runtime import Progress, numerical_work, silent
-from leb_cert.jobs.settings import Number
-from leb_cert.meshing.load import Domain, load_domain
-from leb_cert.meshing.summary import summarise
-from leb_cert.meshing.supports import SupportArgument
+from leb_cert.inputs.load import Domain, load_domain
+from leb_cert.inputs.supports import SupportArgument
 from leb_cert.meshing.uniform import refine_uniformly, remesh
+from leb_cert.notify import Notify, silent
 
 _DEFAULT_DIGITS = {2: 6, 3: 2}
 _DEFAULT_DEGREE = {2: 4, 3: 3}
@@ -57,7 +58,7 @@ def check_degrees(plate: Plate, degree: int, cell_degree: int | None) -> int:
     return cell_degree
 
 
-def _adapt(current: SourceSolution, load: Load, tolerance: float, progress: Progress) -> SourceSolution:
+def _adapt(current: SourceSolution, load: Load, tolerance: float, progress: Notify) -> SourceSolution:
     method = current.problem.method
     refiner = Refiner(current.plate, method.layout.degree)
     for _ in range(_MOST_ROUNDS):
@@ -83,8 +84,8 @@ def solve(
     refine: int = 0,
     support: SupportArgument = None,
     poisson: Number | None = None,
-    progress: Progress = silent,
-    warn: Progress = warnings.warn,
+    progress: Notify = silent,
+    warn: Notify = warnings.warn,
 ) -> Solution:
     """Solve Δ²u = load. The load is a formula, or a function of arrays x, y (and z).
 

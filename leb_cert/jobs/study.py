@@ -13,19 +13,20 @@ from leb_cert.approx.formula import Load
 from leb_cert.approx.hho import HhoMethod
 from leb_cert.approx.marking import doerfler
 from leb_cert.approx.source import SourceSolution, source_method
-from leb_cert.certificate.model import Method
+from leb_cert.certificate.claim import Method
+from leb_cert.driver.cost import admit_float_solve
+from leb_cert.driver.runtime import numerical_work
+from leb_cert.driver.settings import Number, choose_sigma
 from leb_cert.elements.hho_space import hho_space
 from leb_cert.errors import InputError
 from leb_cert.geometry.tiling import Plate
 from leb_cert.geometry.vectors import Array
-from leb_cert.jobs.cost import admit_float_solve
-from leb_cert.jobs.runtime import Progress, numerical_work, silent
-from leb_cert.jobs.settings import Number, choose_sigma
+from leb_cert.inputs.load import Domain, load_plate
+from leb_cert.inputs.supports import SupportArgument
 from leb_cert.jobs.solve import as_load, check_degrees
 from leb_cert.meshing.bisection import Bisection
-from leb_cert.meshing.load import Domain, load_plate
-from leb_cert.meshing.supports import SupportArgument
 from leb_cert.meshing.uniform import refine_uniformly, remesh
+from leb_cert.notify import Notify, silent
 from leb_cert.numbers import as_number
 from leb_cert.proof.bounds import constants, lower_bound
 
@@ -85,7 +86,7 @@ def _source_stepper(method: HhoMethod, load: Load) -> _Stepper:
 
 
 def _history(
-    plate: Plate, method: HhoMethod, stepper: _Stepper, max_dofs: int, uniform: bool, progress: Progress
+    plate: Plate, method: HhoMethod, stepper: _Stepper, max_dofs: int, uniform: bool, progress: Notify
 ) -> Study:
     steps: list[Step] = []
     bisection, following = Bisection(plate.mesh), plate
@@ -123,8 +124,8 @@ def study(
     cell_degree: int | None = None,
     support: SupportArgument = None,
     poisson: Number | None = None,
-    progress: Progress = silent,
-    warn: Progress = warnings.warn,
+    progress: Notify = silent,
+    warn: Notify = warnings.warn,
 ) -> Study:
     """Follow eigenvalue `count` (kind "eigen") or the source problem ("source") up to `max_dofs` unknowns.
 

@@ -1,1 +1,1 @@
-"""Not trusted: built-in domains, file readers, triangulation and refinement."""
+"""Not trusted: triangulation, refinement and coarsening. It reads no file."""

@@ -4,8 +4,8 @@ import math
 from fractions import Fraction
 
 from leb_cert.errors import InputError
-from leb_cert.geometry.problem import Point
-from leb_cert.meshing.sketch import SMALLEST_ANGLE, Sketch, Triangulation
+from leb_cert.meshing.planar_graph import SMALLEST_ANGLE, PlanarGraph, Triangulation
+from leb_cert.model.problem import Point
 
 POLYGON_CELLS = 100_000
 _ROUNDS = 150
@@ -44,10 +44,10 @@ def _circumcentre(a: complex, b: complex, c: complex) -> complex:
 class _Round:
     """Adds one point for each poor triangle, as long as the points do not interfere with each other."""
 
-    def __init__(self, sketch: Sketch, mesh: Triangulation) -> None:
-        self.sketch = sketch
+    def __init__(self, graph: PlanarGraph, mesh: Triangulation) -> None:
+        self.graph = graph
         self.triangles, self.neighbours = mesh.triangles.tolist(), mesh.neighbours.tolist()
-        self.at = {key: node.rounded for key, node in sketch.nodes.items()}
+        self.at = {key: node.rounded for key, node in graph.nodes.items()}
         self.centres = [_circumcentre(self.at[a], self.at[b], self.at[c]) for a, b, c in self.triangles]
         self.taken: set[int] = set()
 
@@ -91,39 +91,39 @@ class _Round:
                         self.taken.add(cell)
                         return
         self.taken.update(cells)
-        self.sketch.add(exact)
+        self.graph.add(exact)
 
     def split(self, cell: int, start: int, end: int) -> None:
-        a, b, nodes = self.at[start], self.at[end], self.sketch.nodes
+        a, b, nodes = self.at[start], self.at[end], self.graph.nodes
         share = Fraction(1, 2)
-        if (start in self.sketch.sharp) != (end in self.sketch.sharp):
+        if (start in self.graph.sharp) != (end in self.graph.sharp):
             # Equal distances from a sharp corner keep its two sides from splitting each other for ever.
-            angle = self.sketch.sharp[start if start in self.sketch.sharp else end]
+            angle = self.graph.sharp[start if start in self.graph.sharp else end]
             share = dyadic(2 ** round(math.log2(abs(b - a) / 2)) / abs(b - a), min(1 / 32, angle / 8))
-            share = share if start in self.sketch.sharp else 1 - share
+            share = share if start in self.graph.sharp else 1 - share
         point = a + (b - a) * float(share)
         if (cells := self.cavity(cell, point)) is None:
             return
         self.taken.update(cells)
-        self.sketch.add(between(nodes[start].exact, nodes[end].exact, share), after=start)
+        self.graph.add(between(nodes[start].exact, nodes[end].exact, share), after=start)
         for key in {key for other in cells for key in self.triangles[other]}:
             if key in nodes and not nodes[key].sides and abs(2 * self.at[key] - a - b) < abs(b - a):
-                self.sketch.remove(key)
+                self.graph.remove(key)
 
 
-def refine(sketch: Sketch) -> Triangulation:
+def refine(graph: PlanarGraph) -> Triangulation:
     """Add nodes until no triangle is poor, or doubles can resolve no more."""
-    mesh = sketch.triangulate()
+    mesh = graph.triangulate()
     for _ in range(_ROUNDS):
         if not mesh.poor:
             break
-        current = _Round(sketch, mesh)
+        current = _Round(graph, mesh)
         for cell in mesh.poor:
             if cell not in current.taken:
                 current.improve(cell)
         if not current.taken:
             break
-        if 2 * len(sketch.nodes) - len(sketch.following) > POLYGON_CELLS:
+        if 2 * len(graph.nodes) - len(graph.following) > POLYGON_CELLS:
             raise too_many_cells()
-        mesh = sketch.triangulate()
+        mesh = graph.triangulate()
     return mesh

@@ -6,8 +6,8 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from leb_cert.geometry.problem import Point
-from leb_cert.meshing.outline import closed_pairs
+from leb_cert.meshing.rings import closed_pairs
+from leb_cert.model.problem import Point
 
 
 def _pieces(gap: Fraction, shortest: Fraction, stretched: bool) -> int:

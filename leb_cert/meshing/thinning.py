@@ -3,20 +3,20 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from leb_cert.meshing.sketch import Sketch, Triangulation, node_at
+from leb_cert.meshing.planar_graph import PlanarGraph, Triangulation, node_at
 from leb_cert.meshing.steiner import between, snapped
 
 # Each trial triangulates anew, so this bounds trials times nodes.
 _EFFORT = 200_000
 
 
-def _thinner(sketch: Sketch, mesh: Triangulation, key: int) -> Iterator[Sketch]:
-    """Yield the sketch without a node, and then with each like neighbour moved halfway towards it."""
-    node, without = sketch.nodes[key], sketch.copy()
+def _thinner(graph: PlanarGraph, mesh: Triangulation, key: int) -> Iterator[PlanarGraph]:
+    """Yield the graph without a node, and then with each like neighbour moved halfway towards it."""
+    node, without = graph.nodes[key], graph.copy()
     without.remove(key)
     yield without
     for other in sorted(set(mesh.triangles[(mesh.triangles == key).any(axis=1)].ravel().tolist())):
-        neighbour = sketch.nodes[other]
+        neighbour = graph.nodes[other]
         if other > key and neighbour.sides == node.sides:
             middle = between(node.exact, neighbour.exact, Fraction(1, 2))
             if not node.sides:
@@ -27,21 +27,21 @@ def _thinner(sketch: Sketch, mesh: Triangulation, key: int) -> Iterator[Sketch]:
                 yield moved
 
 
-def _conforms(sketch: Sketch, mesh: Triangulation) -> bool:
+def _conforms(graph: PlanarGraph, mesh: Triangulation) -> bool:
     """A moved point may have landed on the boundary or beyond it."""
-    on_boundary = (mesh.neighbours < 0).sum() == len(sketch.following)
-    return bool(on_boundary) and len(set(mesh.triangles.ravel().tolist())) == len(sketch.nodes)
+    on_boundary = (mesh.neighbours < 0).sum() == len(graph.following)
+    return bool(on_boundary) and len(set(mesh.triangles.ravel().tolist())) == len(graph.nodes)
 
 
-def thin(sketch: Sketch, mesh: Triangulation) -> tuple[Sketch, Triangulation]:
+def thin(graph: PlanarGraph, mesh: Triangulation) -> tuple[PlanarGraph, Triangulation]:
     effort, size = _EFFORT, 0
-    while size != len(sketch.nodes) and not mesh.poor:
-        size = len(sketch.nodes)
-        for key in [key for key, node in sketch.nodes.items() if len(node.sides) < 2]:
-            for trial in _thinner(sketch, mesh, key):
+    while size != len(graph.nodes) and not mesh.poor:
+        size = len(graph.nodes)
+        for key in [key for key, node in graph.nodes.items() if len(node.sides) < 2]:
+            for trial in _thinner(graph, mesh, key):
                 if (effort := effort - size) < 0:
-                    return sketch, mesh
+                    return graph, mesh
                 if not (result := trial.triangulate()).poor and _conforms(trial, result):
-                    sketch, mesh = trial, result
+                    graph, mesh = trial, result
                     break
-    return sketch, mesh
+    return graph, mesh

@@ -17,14 +17,14 @@ from leb_cert.proof.fronts import Front, assemble, front_inputs
 from leb_cert.proof.inertia import negative_count
 
 
-class Side(IntEnum):
+class Direction(IntEnum):
     """Which bound on n₋ is wanted. The value is the sign with which the matrix may be changed."""
 
     AT_MOST = -1
     AT_LEAST = 1
 
 
-def _drop_radii(matrix: arb_mat, side: Side) -> Array:
+def _drop_radii(matrix: arb_mat, direction: Direction) -> Array:
     """Return a thin matrix that is below (AT_MOST) or above (AT_LEAST) each symmetric one in the balls."""
     matrix = (matrix + matrix.transpose()) / 2
     centre = matrix.mid()
@@ -33,12 +33,12 @@ def _drop_radii(matrix: arb_mat, side: Side) -> Array:
     # Σ_j rad_ij w_j is at most the radius of this product, whose midpoint is zero.
     spreads = ((matrix - centre) * ball_matrix(weights[:, None])).entries()
     for index, (spread, weight) in enumerate(zip(spreads, weights.tolist(), strict=True)):
-        moved = values[index, index] + int(side) * spread.abs_upper() / weight
-        values[index, index] = moved.upper() if side is Side.AT_LEAST else moved.lower()
+        moved = values[index, index] + int(direction) * spread.abs_upper() / weight
+        values[index, index] = moved.upper() if direction is Direction.AT_LEAST else moved.lower()
     return values
 
 
-def _eliminate(matrix: Array, pivots: int, side: Side) -> tuple[int, Array]:
+def _eliminate(matrix: Array, pivots: int, direction: Direction) -> tuple[int, Array]:
     """Return n₋ of the pivot block and a bound on the Schur complement, as in Haynsworth's formula."""
     if pivots == 0:
         return 0, matrix
@@ -48,13 +48,13 @@ def _eliminate(matrix: Array, pivots: int, side: Side) -> tuple[int, Array]:
     if pivots == len(matrix):
         return negatives, matrix[:0, :0]
     schur = ball_matrix(matrix[pivots:, pivots:]) - coupling.transpose() * BALLS.solve(block, coupling)
-    return negatives, _drop_radii(schur, side)
+    return negatives, _drop_radii(schur, direction)
 
 
 def ball_count(
-    pencil: Pencil, fronts: list[Front], shift: Fraction, side: Side, reserve: Array | None = None
+    pencil: Pencil, fronts: list[Front], shift: Fraction, direction: Direction, reserve: Array | None = None
 ) -> int | None:
-    """Bound n₋(A − shift·B − diag(reserve)) from the given side, at the current precision.
+    """Bound n₋(A − shift·B − diag(reserve)) from the given direction, at the current precision.
 
     None means undecided, and proves nothing.
     """
@@ -67,7 +67,7 @@ def ball_count(
     def reduce(matrix: Array, dofs: Array) -> tuple[int, Array]:
         for index, amount in enumerate(reserve[dofs].tolist()):
             matrix[index, index] -= arb(amount)
-        return _eliminate(matrix, len(dofs), side)
+        return _eliminate(matrix, len(dofs), direction)
 
     def cell_blocks(cells: Array) -> list[Array]:
         own = numbering.dofs[cells[0], : numbering.interior]

@@ -6,8 +6,8 @@ import numpy as np
 from flint import arb, fmpz_mat
 
 from leb_cert.elements.algebra import rational, working_precision
-from leb_cert.geometry.problem import Material
 from leb_cert.geometry.tiling import Plate
+from leb_cert.model.problem import Material
 from leb_cert.numbers import Interval
 from leb_cert.proof.rounding import ends
 

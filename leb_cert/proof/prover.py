@@ -1,6 +1,6 @@
 """Decide whether an eigenvalue of a pencil lies above or below a shift, by the cheapest sound means."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -11,13 +11,12 @@ import numpy as np
 from leb_cert.elements.algebra import entries, working_precision
 from leb_cert.elements.pencil import Pencil
 from leb_cert.geometry.vectors import Array
-from leb_cert.parallel import both
-from leb_cert.proof.ball_count import Side, ball_count
+from leb_cert.notify import Notify
+from leb_cert.parallel import side_by_side
+from leb_cert.proof.ball_count import Direction, ball_count
 from leb_cert.proof.float_count import FloatPencil, float_count
 from leb_cert.proof.fronts import Front, plan_fronts
 from leb_cert.proof.ritz import Lehmann, Ritz
-
-Note = Callable[[str], None]
 
 _EXTRA_BITS = (0, 64, 192, 448, 960)
 _IMPROVEMENTS = 10
@@ -69,14 +68,14 @@ def precision_for(digits: float) -> int:
 class Prover:
     """With `strict`, it only counts in balls and never asks for a guess."""
 
-    def __init__(self, pencil: Pencil, hints: Hints, precision: int, strict: bool, note: Note) -> None:
+    def __init__(self, pencil: Pencil, hints: Hints, precision: int, strict: bool, note: Notify) -> None:
         self.pencil, self.precision = pencil, precision
         self.ritz: Ritz | None = None
         self._accuracy = 2.0 ** (_SPARE_BITS - precision)
         self._hints, self._note = hints, note
         self._improvements = 0
         self._lehmann: Lehmann | None = None
-        self._counts: dict[tuple[Fraction, Side, int], int | None] = {}
+        self._counts: dict[tuple[Fraction, Direction, int], int | None] = {}
         self._by_floats: dict[_Separation, tuple[Array | None, bool]] = {}
         self._reserves: dict[_Separation, Array | None] = {}
         if not strict:
@@ -123,7 +122,7 @@ class Prover:
             return Ritz(self.pencil, terms)
         for shape in range(len(self.pencil.classes.shapes)):
             self.pencil.stiffness(shape)
-        ritz, self._by_floats[separation] = both(
+        ritz, self._by_floats[separation] = side_by_side(
             lambda: Ritz(self.pencil, terms), lambda: self._separate_in_floats(separation)
         )
         return ritz
@@ -156,7 +155,9 @@ class Prover:
         if proved or reserve is None:
             return reserve
         self._note("counting in ball arithmetic, as doubles cannot decide")
-        count = ball_count(self.pencil, self._ball_fronts, Fraction(wanted.separator), Side.AT_MOST, reserve)
+        count = ball_count(
+            self.pencil, self._ball_fronts, Fraction(wanted.separator), Direction.AT_MOST, reserve
+        )
         return reserve if count is not None and count <= wanted.columns else None
 
     def lehmann(self) -> Lehmann | None:
@@ -178,13 +179,13 @@ class Prover:
             lehmann = self.lehmann()
             return lehmann is not None and lehmann.proves_at_least(index, shift)
 
-    def _count(self, shift: Fraction, side: Side, precision: int) -> int | None:
-        if (key := (shift, side, precision)) not in self._counts:
+    def _count(self, shift: Fraction, direction: Direction, precision: int) -> int | None:
+        if (key := (shift, direction, precision)) not in self._counts:
             self._note(
                 f"counting the eigenvalues below {float(shift):.13g} in ball arithmetic, {precision} bits"
             )
             with working_precision(precision):
-                self._counts[key] = ball_count(self.pencil, self._ball_fronts, shift, side)
+                self._counts[key] = ball_count(self.pencil, self._ball_fronts, shift, direction)
         return self._counts[key]
 
     def decide(self, index: int, shift: Fraction, below: bool) -> bool | None:
@@ -198,10 +199,10 @@ class Prover:
             if not ((below or self.lehmann()) and self.improve()):
                 break
         for precision in self._precisions():
-            for side in sorted(Side, reverse=below):
-                count = self._count(shift, side, precision)
-                if count is not None and side is Side.AT_LEAST and count >= index:
+            for direction in sorted(Direction, reverse=below):
+                count = self._count(shift, direction, precision)
+                if count is not None and direction is Direction.AT_LEAST and count >= index:
                     return below
-                if count is not None and side is Side.AT_MOST and count < index:
+                if count is not None and direction is Direction.AT_MOST and count < index:
                     return not below
         return None

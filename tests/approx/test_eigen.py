@@ -4,9 +4,9 @@ import scipy.linalg
 
 from leb_cert.approx.hho import HhoMethod, HhoProblem
 from leb_cert.approx.hints import Spectrum
-from leb_cert.geometry.problem import Support
 from leb_cert.meshing.bisection import Bisection
 from leb_cert.meshing.uniform import remesh
+from leb_cert.model.problem import Support
 from tests.support import plate_of, random_plate
 
 

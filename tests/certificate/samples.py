@@ -4,9 +4,9 @@ import json
 from fractions import Fraction
 from itertools import combinations
 
+from leb_cert.certificate.claim import Bound, Claim, Constants, Method
 from leb_cert.certificate.document import build_certificate, parse_certificate
-from leb_cert.certificate.model import Bound, Claim, Constants, Method
-from leb_cert.geometry.problem import Facet, Material, Problem, Support
+from leb_cert.model.problem import Facet, Material, Problem, Support
 
 
 def exact(*texts):

@@ -12,9 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import leb_cert
+from leb_cert.driver.keys import default_key_path
 from leb_cert.elements.hho_space import hho_pencil
 from leb_cert.errors import InputError
-from leb_cert.jobs.keys import default_key_path
 from leb_cert.numbers import format_number
 from tests.certificate.samples import REMOVE, changed, members, parse
 from tests.support import UNIT_SQUARE, certified, plate_of, resigned

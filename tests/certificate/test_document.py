@@ -168,7 +168,7 @@ def test_a_damaged_file_is_refused_or_read_faithfully(damaged, data):
 
 def test_reading_and_signing_import_no_numerical_library():
     script = (
-        "import sys, leb_cert.certificate.document, leb_cert.certificate.signers, leb_cert.jobs.keys\n"
+        "import sys, leb_cert.certificate.document, leb_cert.certificate.signers, leb_cert.driver.keys\n"
         "print(*{'numpy', 'scipy', 'flint'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from leb_cert.certificate.sshsig import sign_message, unpack, verify_signature
-from leb_cert.jobs.keys import load_key
+from leb_cert.driver.keys import load_key
 from tests.certificate.openssh import make_key, public_line, ssh_keygen, stock_accepts, stock_sign
 
 KEY = Ed25519PrivateKey.generate()

@@ -88,7 +88,7 @@ def test_foreign_text_stays_text(tmp_path, certificate, capsys):
 
 
 def test_the_trusted_signer_is_named_as_text(tmp_path, certificate):
-    from leb_cert.jobs.keys import default_key_path
+    from leb_cert.driver.keys import default_key_path
 
     (tmp_path / "signers").write_text(f"{MARKUP} {default_key_path().with_suffix('.pub').read_text()}")
     status, page = report_on(tmp_path, certificate, options=["--allowed-signers", str(tmp_path / "signers")])

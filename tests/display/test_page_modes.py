@@ -4,7 +4,7 @@ import pytest
 from leb_cert.display.frame import frame_for
 from leb_cert.display.modes import mode_plate, solve_modes
 from leb_cert.display.slices import best_cut, plate_field
-from leb_cert.meshing.load import load_plate
+from leb_cert.inputs.load import load_plate
 
 
 def modes_of(domain, indices):

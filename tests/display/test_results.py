@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import pytest
 
-from leb_cert.certificate.model import Bound
+from leb_cert.certificate.claim import Bound
 from leb_cert.display.results import interval_text, multiplicities
 
 

@@ -11,7 +11,7 @@ from leb_cert.elements.c1_space import c1_pencil, c1_space
 from leb_cert.elements.c1_tables import C1Layout, dual_basis
 from leb_cert.elements.jets import admissible_jets
 from leb_cert.elements.polynomials import derivative, direction, restriction, sides
-from leb_cert.geometry.problem import Support
+from leb_cert.model.problem import Support
 from tests.elements.calculus import Cell, basis, mean
 from tests.support import random_plate, ratios, seeds, slope
 

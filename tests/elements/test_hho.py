@@ -25,7 +25,7 @@ from leb_cert.elements.polynomials import mean_squares, second_derivatives, spac
 from leb_cert.elements.shapes import classify, exact_metric
 from leb_cert.elements.stabilizations import STABILIZATIONS, field_functionals, least_norm_fields
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.problem import Support
+from leb_cert.model.problem import Support
 from leb_cert.proof.bounds import constants
 from leb_cert.proof.inertia import negative_count
 from tests.elements.calculus import Cell, basis, mean

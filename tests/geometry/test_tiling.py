@@ -11,10 +11,10 @@ from scipy.optimize import linprog
 from leb_cert.errors import InputError, MeshError
 from leb_cert.geometry.contact import find_contact
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.problem import Support
 from leb_cert.geometry.tiling import check_mesh, check_tiling
 from leb_cert.geometry.vectors import cross, spans
 from leb_cert.meshing.uniform import halve
+from leb_cert.model.problem import Support
 from tests.support import UNIT_SQUARE, plate_of, random_plate, seeds
 
 TETRAHEDRON = [[0, 0, 0], [4, 0, 0], [0, 4, 0], [0, 0, 4]]

@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from leb_cert.driver import keys
+from leb_cert.driver.keys import default_key_path, load_key
 from leb_cert.errors import InputError
-from leb_cert.jobs import keys
-from leb_cert.jobs.keys import default_key_path, load_key
 from tests.certificate.openssh import make_key, public_line, ssh_keygen
 
 SECRET = "two wörds"

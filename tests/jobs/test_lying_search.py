@@ -9,9 +9,9 @@ import pytest
 
 import leb_cert
 from leb_cert.approx import hints
+from leb_cert.driver import proving
 from leb_cert.errors import InternalError, LebCertError
-from leb_cert.jobs import proving
-from leb_cert.parallel import both
+from leb_cert.parallel import side_by_side
 
 OPTIONS = {"refine": 1, "degree": 1, "count": 2, "support": "simply-supported"}
 TRUE = [Fraction("389.636364136"), Fraction("2435.22727585")]
@@ -88,8 +88,8 @@ def test_a_lower_bound_above_an_upper_bound_is_an_internal_error(monkeypatch, tm
 
 def test_a_second_process_that_dies_or_fails_is_never_taken_for_a_proof(monkeypatch):
     monkeypatch.setattr("leb_cert.parallel._can_fork", lambda: True)
-    assert both(lambda: 1, os.getpid)[1] != os.getpid()
+    assert side_by_side(lambda: 1, os.getpid)[1] != os.getpid()
     with pytest.raises(leb_cert.UndecidedError):
-        both(lambda: 1, lambda: os._exit(0))
+        side_by_side(lambda: 1, lambda: os._exit(0))
     with pytest.raises(ZeroDivisionError):
-        both(lambda: 1, lambda: 1 / 0)
+        side_by_side(lambda: 1, lambda: 1 / 0)

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import leb_cert
-from leb_cert.geometry.problem import Support
+from leb_cert.model.problem import Support
 from tests.support import quiet, ratios, seeds
 
 COUNT = 4

@@ -6,7 +6,7 @@ from flint import arb
 from hypothesis import given
 from hypothesis import strategies as st
 
-from leb_cert.geometry.problem import Material
+from leb_cert.model.problem import Material
 from leb_cert.numbers import format_number, parse_number, round_down, round_up
 from leb_cert.proof.bounds import (
     constants,

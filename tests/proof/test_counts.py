@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from leb_cert.elements.algebra import diagonal, entries, exact_matrix, working_precision
 from leb_cert.proof import ball_count as balls
 from leb_cert.proof import float_count as floats
-from leb_cert.proof.ball_count import Side, ball_count
+from leb_cert.proof.ball_count import Direction, ball_count
 from leb_cert.proof.float_count import FloatPencil, float_count
 from leb_cert.proof.fronts import plan_fronts
 from leb_cert.proof.inertia import negative_count
@@ -31,7 +31,9 @@ def test_ball_counts_agree_with_the_exact_inertia(seed, split, index, offset):
     sample = Sample(seed, split)
     shift, fronts = shift_near(sample, index, offset), plan_fronts(sample.numbering, sample.groups)
     with working_precision(256):
-        assert [ball_count(sample.pencil, fronts, shift, side) for side in Side] == [sample.count(shift)] * 2
+        assert [ball_count(sample.pencil, fronts, shift, direction) for direction in Direction] == [
+            sample.count(shift)
+        ] * 2
 
 
 @settings(max_examples=300)
@@ -41,7 +43,8 @@ def test_at_absurdly_low_precision_a_count_is_undecided_or_a_true_bound(seed, sp
     shift, fronts = shift_near(sample, index, offset), plan_fronts(sample.numbering, sample.groups)
     with working_precision(bits):
         most, least = (
-            ball_count(sample.pencil, fronts, shift, side) for side in (Side.AT_MOST, Side.AT_LEAST)
+            ball_count(sample.pencil, fronts, shift, direction)
+            for direction in (Direction.AT_MOST, Direction.AT_LEAST)
         )
     assert most is None or most >= sample.count(shift)
     assert least is None or least <= sample.count(shift)
@@ -70,7 +73,7 @@ def test_both_counts_subtract_the_reserve(seed, amount):
         reserve = amount / doubles.scales**2
         true = negatives(sample.stiffness - sample.mass * to_fmpq(shift) - exact(np.diag(reserve)))
         assert float_count(doubles, fronts, shift, amount) == true
-        assert ball_count(sample.pencil, fronts, shift, Side.AT_MOST, reserve) == true
+        assert ball_count(sample.pencil, fronts, shift, Direction.AT_MOST, reserve) == true
 
 
 @settings(max_examples=20)
@@ -146,7 +149,7 @@ def test_summing_blocks_into_a_front_is_paid_for(monkeypatch):
 
 def test_a_pivot_block_that_may_be_singular_stops_a_ball_count():
     with pytest.raises(ZeroDivisionError):
-        balls._eliminate(np.array([[arb(0, 1)]]), 1, Side.AT_MOST)
+        balls._eliminate(np.array([[arb(0, 1)]]), 1, Direction.AT_MOST)
 
 
 def test_the_debts_of_cells_and_fronts_reach_their_pivots(monkeypatch):
@@ -190,10 +193,10 @@ def test_numbers_out_of_range_leave_the_float_count_undecided():
     assert float_count(doubles, fronts, Fraction(1), float("nan")) is None
 
 
-@pytest.mark.parametrize("side", Side)
+@pytest.mark.parametrize("direction", Direction)
 @settings(max_examples=30)
 @given(seed=seeds)
-def test_dropping_radii_gives_a_bound_on_every_matrix_in_the_balls(side, seed):
+def test_dropping_radii_gives_a_bound_on_every_matrix_in_the_balls(direction, seed):
     random = np.random.default_rng(seed)
     scales = 2.0 ** random.integers(-9, 9, 4)
     centre, radii = (
@@ -205,18 +208,21 @@ def test_dropping_radii_gives_a_bound_on_every_matrix_in_the_balls(side, seed):
             arb_mat(
                 [[arb(c, r) for c, r in zip(*rows, strict=True)] for rows in zip(centre, radii, strict=True)]
             ),
-            side,
+            direction,
         )
     assert all(entry.is_exact() for entry in thin.ravel())
-    worst = exact(centre) + exact(radii) * int(side)
-    assert negatives((exact(np.array([[ends(e)[0] for e in row] for row in thin])) - worst) * int(side)) == 0
+    worst = exact(centre) + exact(radii) * int(direction)
+    assert (
+        negatives((exact(np.array([[ends(e)[0] for e in row] for row in thin])) - worst) * int(direction))
+        == 0
+    )
 
 
 def test_dropping_radii_rounds_the_diagonal_outward():
     with working_precision(10):
         low, high = (
-            balls._drop_radii(arb_mat([[arb(1, 2.0**-30)]]), side)[0, 0]
-            for side in (Side.AT_MOST, Side.AT_LEAST)
+            balls._drop_radii(arb_mat([[arb(1, 2.0**-30)]]), direction)[0, 0]
+            for direction in (Direction.AT_MOST, Direction.AT_LEAST)
         )
     assert low < 1 - 2.0**-30 and high > 1 + 2.0**-30
 

@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from leb_cert.approx.searcher import search_pencil
-from leb_cert.certificate.model import Method
+from leb_cert.certificate.claim import Method
+from leb_cert.driver.enclose import ritz_values
 from leb_cert.elements.algebra import balls, entries, working_precision
 from leb_cert.elements.hho_space import hho_pencil
-from leb_cert.jobs.enclose import ritz_values
 from leb_cert.proof.prover import Guess, Prover
 from tests.proof.pencils import Sample
 from tests.support import exact, quiet, random_plate, ratios, seeds

@@ -1,0 +1,69 @@
+"""The audit of many files, side by side."""
+
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import nullcontext
+from functools import partial
+
+from leb_cert import files
+from leb_cert.batches.bundle import InputBundle
+from leb_cert.batches.pool import check_workers, run_tasks
+from leb_cert.certificate.audit import AuditResult
+from leb_cert.certificate.document import parse_certificate
+from leb_cert.certificate.signers import parse_allowed_signers
+from leb_cert.errors import InputError, LebCertError
+from leb_cert.jobs.audit import audit
+from leb_cert.notify import Notify, silent
+
+Verdict = AuditResult | LebCertError
+
+
+def _audit_content(
+    task: tuple[str, bytes], strict: bool, signers: InputBundle | None, max_time: float | None
+) -> AuditResult:
+    name, data = task
+    certificate = parse_certificate(data, name)
+    with signers.unpacked() if signers else nullcontext() as path:
+        return audit(certificate, strict=strict, allowed_signers=path, max_time=max_time, warn=silent)
+
+
+def _read_signers(path: files.PathName, warn: Notify) -> InputBundle:
+    """Report the file's faults once, and not for every certificate."""
+    data = files.read_bytes(path)
+    for problem in parse_allowed_signers(data, str(path)).skipped:
+        warn(problem)
+    return InputBundle("", {"allowed_signers": data})
+
+
+def audit_files(
+    paths: Sequence[str],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    strict: bool = False,
+    allowed_signers: files.PathName | None = None,
+    max_time: float | None = None,
+    progress: Notify = silent,
+    warn: Notify = silent,
+) -> Generator[Verdict, None, None]:
+    """Yield for each file, in order, its result or the error that kept it from having one."""
+    check_workers(workers)
+    signers = None if allowed_signers is None else _read_signers(allowed_signers, warn)
+    verdicts: dict[int, Verdict] = {}
+
+    def contents() -> Iterator[tuple[int, tuple[str, bytes]]]:
+        for number, path in enumerate(paths):
+            try:
+                yield number, (path, files.read_bytes(path))
+            except InputError as error:
+                verdicts[number] = error
+
+    progress(f"auditing {len(paths)} file(s)")
+    function, given = partial(_audit_content, strict=strict, signers=signers, max_time=max_time), 0
+    with run_tasks(function, contents(), workers, scheduler, warn) as arrivals:
+        for number, verdict in arrivals:
+            verdicts[number] = verdict
+            progress(f"{len(verdicts)} of {len(paths)} files done")
+            while given in verdicts:
+                yield verdicts[given]
+                given += 1
+    yield from (verdicts[number] for number in range(given, len(paths)))

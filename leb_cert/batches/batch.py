@@ -1,0 +1,131 @@
+"""`batch`: certify a family of shapes."""
+
+import os
+import time
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+from leb_cert import files
+from leb_cert.batches.answer_check import checked_answer
+from leb_cert.batches.bundle import InputBundle
+from leb_cert.batches.jobs_file import JobEntry, JobsSource, read_jobs
+from leb_cert.batches.names import file_names
+from leb_cert.batches.pool import check_workers, run_tasks
+from leb_cert.batches.store import JobResult, recall, store
+from leb_cert.batches.summary import write_summary
+from leb_cert.batches.task import Answer, Task
+from leb_cert.display.text import name_of
+from leb_cert.driver.keys import Passphrase, load_key
+from leb_cert.errors import InputError, LebCertError
+from leb_cert.notify import Notify, silent
+
+# Rewriting the summary after every one of many quick jobs would take quadratic time.
+_SUMMARY_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The jobs in the order given, and the path of their summary."""
+
+    jobs: tuple[JobResult, ...]
+    summary: Path
+
+    @property
+    def reached(self) -> bool:
+        return all(job.status == "reached" for job in self.jobs)
+
+
+def _prepare_folder(output: files.PathName, targets: Sequence[Path], inputs: Sequence[object]) -> None:
+    try:
+        os.makedirs(output, exist_ok=True)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot make the folder {os.fspath(output)}: {cause}") from None
+    paths = [os.fspath(path) for path in inputs if isinstance(path, os.PathLike)]
+    sources = {os.path.realpath(path) for path in paths if "\0" not in path}
+    for target in targets:
+        if os.path.realpath(target) in sources:
+            raise InputError(f"the output {target} is an input file; choose another folder")
+        files.check_writable(target)
+
+
+def _failed(name: str, error: LebCertError) -> JobResult:
+    return JobResult(name, "failed", error=error)
+
+
+def _plan(
+    entries: Sequence[JobEntry], paths: Sequence[Path], key: Ed25519PrivateKey
+) -> tuple[list[JobResult], dict[int, Task]]:
+    """Return what is known without any work, and the tasks that remain."""
+    results, tasks, pack = [], {}, cache(InputBundle.of)
+    for number, (entry, path) in enumerate(zip(entries, paths, strict=True)):
+        try:
+            task = Task.of(entry, pack)
+        except InputError as error:
+            results.append(_failed(entry.name, error))
+            continue
+        if (earlier := recall(entry.name, path, task.fingerprint, key)) is None:
+            tasks[number] = task
+        results.append(earlier or JobResult(entry.name, "unfinished"))
+    return results, tasks
+
+
+def _finish(
+    name: str, path: Path, task: Task, answer: Answer | LebCertError, key: Ed25519PrivateKey, warn: Notify
+) -> JobResult:
+    if isinstance(answer, LebCertError):
+        return _failed(name, answer)
+    try:
+        result = store(name, path, task.fingerprint, answer, key)
+    except InputError as error:
+        return _failed(name, error)
+    for warning in answer.warnings:
+        warn(name_of(f"{name}: {warning}"))
+    return result
+
+
+def batch(
+    jobs: JobsSource,
+    output: files.PathName,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    key: files.PathName | None = None,
+    passphrase: Passphrase = None,
+    progress: Notify = silent,
+    warn: Notify = warnings.warn,
+) -> Batch:
+    """Certify each job into the folder `output`, unless its certificate is there. See docs/batch.md.
+
+    `jobs` is a TOML file, or a mapping with its keys. A job that fails raises nothing: its result says so.
+    """
+    check_workers(workers)
+    entries = read_jobs(jobs)
+    paths = [Path(output, name) for name in file_names([entry.name for entry in entries])]
+    summary, private_key = Path(output, "summary.csv"), load_key(key, passphrase)
+    inputs = [Path(jobs) if isinstance(jobs, str) else jobs, *(entry.domain for entry in entries)]
+    _prepare_folder(output, [summary, *paths], inputs)
+    results, tasks = _plan(entries, paths, private_key)
+    skipped = sum(result.skipped for result in results)
+    progress(f"{len(entries)} job(s): {skipped} finished earlier, {len(tasks)} to run")
+    write_summary(summary, results)
+    written = time.monotonic()
+    try:
+        with run_tasks(Task.run, tasks.items(), workers, scheduler, warn) as arrivals:
+            for done, (number, answer) in enumerate(arrivals, 1):
+                name, task = entries[number].name, tasks[number]
+                if scheduler is not None and isinstance(answer, Answer):
+                    answer = checked_answer(task, answer)
+                results[number] = _finish(name, paths[number], task, answer, private_key, warn)
+                progress(f"{done} of {len(tasks)}: {name_of(name)} {results[number].status}")
+                if time.monotonic() - written > _SUMMARY_SECONDS:
+                    write_summary(summary, results)
+                    written = time.monotonic()
+    finally:
+        write_summary(summary, results)
+    return Batch(tuple(results), summary)

@@ -1,0 +1,58 @@
+"""An input file with its companions, as content that can travel to another machine."""
+
+import html
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from leb_cert import files
+from leb_cert.errors import InputError
+
+_TRIANGLE_FILES = (".node", ".ele", ".poly", ".edge", ".face")
+_XDMF_FILES = (".xdmf", ".xmf")
+_HDF_REFERENCE = re.compile(r">\s*([^<>]+?):/[^<>]*</DataItem")
+
+
+def _companions(path: Path, data: bytes) -> list[Path]:
+    """Return the other files that reading this one may open."""
+    if path.suffix.lower() in _TRIANGLE_FILES:
+        return [path.with_suffix(suffix) for suffix in _TRIANGLE_FILES]
+    if path.suffix.lower() in _XDMF_FILES:
+        names = set(_HDF_REFERENCE.findall(data.decode(errors="replace")))
+        return [path.parent / html.unescape(name) for name in sorted(names)]
+    return []
+
+
+@dataclass(frozen=True)
+class InputBundle:
+    """`contents` maps paths below the sender's `folder` to bytes. The first is the file itself."""
+
+    folder: str
+    contents: dict[str, bytes]
+
+    @classmethod
+    def of(cls, path: files.PathName) -> "InputBundle":
+        data = files.read_bytes(path)
+        if Path(path).suffix.lower() in _XDMF_FILES:
+            # Such a file names its data from where it really is.
+            path = os.path.realpath(path)
+        others = [other for other in _companions(Path(path), data) if os.path.isfile(other)]
+        found = {os.path.abspath(path): data} | {os.path.abspath(p): files.read_bytes(p) for p in others}
+        folder = os.path.commonpath([os.path.dirname(name) for name in found])
+        return cls(folder, {Path(name).relative_to(folder).as_posix(): data for name, data in found.items()})
+
+    @contextmanager
+    def unpacked(self) -> Iterator[Path]:
+        """Yield the path of a copy of the file. An error names the original."""
+        with tempfile.TemporaryDirectory() as folder:
+            for name, data in self.contents.items():
+                Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
+                Path(folder, name).write_bytes(data)
+            try:
+                yield Path(folder, next(iter(self.contents)))
+            except InputError as error:
+                raise type(error)(str(error).replace(folder, self.folder)) from None

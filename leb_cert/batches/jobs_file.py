@@ -1,0 +1,128 @@
+"""The jobs file of `batch`. docs/batch.md describes it."""
+
+import os
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from leb_cert import files
+from leb_cert.errors import InputError
+from leb_cert.inputs.builtin import BUILT_INS
+from leb_cert.inputs.typed.documents import decode_typed, parse_toml
+from leb_cert.inputs.validation import as_exact, check_keys, is_list, located, shown
+
+JobsSource = files.PathName | Mapping[str, Any]
+
+_WHOLE = ("count", "digits", "degree", "upper_degree", "refine")
+_EXACT = ("sigma", "poisson", "max_time")
+_SWITCHES = ("fixed_mesh", "lower_only")
+OPTIONS = (*_WHOLE, *_EXACT, *_SWITCHES, "stabilization", "support", "material")
+_MATERIAL = ("young", "density", "thickness", "unit")
+_SHAPES = ("domain", "polygon", "vertices")
+_INLINE = ("polygon", "supports", "holes", "hole_supports", "vertices", "cells")
+_SETTINGS = ("domain", *_INLINE, *OPTIONS, *_MATERIAL)
+
+
+@dataclass(frozen=True)
+class JobEntry:
+    """`domain` is a built-in name, a path or an inline shape; `options` are arguments of `certify`."""
+
+    name: str
+    domain: str | Path | dict[str, Any]
+    options: dict[str, Any]
+
+
+def _checked(key: str, value: Any) -> Any:
+    if key in _WHOLE and (isinstance(value, bool) or not isinstance(value, int)):
+        raise InputError(f"{key} must be a whole number, not {shown(value)}")
+    if key in _SWITCHES and not isinstance(value, bool):
+        raise InputError(f"{key} must be true or false, not {shown(value)}")
+    if key in ("domain", "stabilization") and not isinstance(value, str | os.PathLike):
+        raise InputError(f"{key} must be text, not {shown(value)}")
+    if key == "max_time":
+        if not 0 <= (seconds := as_exact(value, key)) <= 10**12:
+            raise InputError(f"max_time must be from 0 to 1e12 seconds, not {shown(value)}")
+        return float(seconds)
+    return as_exact(value, key) if key in (*_EXACT, "young", "density", "thickness") else value
+
+
+def _settings(table: object, known: tuple[str, ...]) -> dict[str, Any]:
+    """Return a table's checked entries, with underscores in the keys and the material's among them."""
+    if not isinstance(table, Mapping):
+        raise InputError(f"it must be a table, not {shown(table)}")
+    material = table.get("material", {})
+    if not isinstance(material, Mapping):
+        raise InputError(f"material must be a table of young, density and thickness, not {shown(material)}")
+    check_keys(material, _MATERIAL, "material key")
+    pairs = [(str(key).replace("-", "_"), value) for key, value in (*table.items(), *material.items())]
+    check_keys(dict(pairs), known)
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise InputError(f"{key} is given twice")
+    return {key: _checked(key, value) for key, value in pairs if key != "material"}
+
+
+def _merged(defaults: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """Drop the defaults that would clash with what the job states, or override it."""
+    dropped: list[str] = []
+    if any(key in own for key in _SHAPES) and any(key in defaults and key not in own for key in _SHAPES):
+        dropped += ["domain", *_INLINE]
+    if "supports" in own or "hole_supports" in own:
+        if "support" in defaults and "support" not in own and "supports" not in own:
+            raise InputError("the default `support` would override hole_supports; use `supports` instead")
+        dropped.append("support")
+    return {key: value for key, value in defaults.items() if key not in dropped} | own
+
+
+def _domain(settings: dict[str, Any], folder: Path) -> str | Path | dict[str, Any]:
+    inline = {key: settings[key] for key in _INLINE if key in settings}
+    if "domain" not in settings:
+        if "polygon" not in inline and "vertices" not in inline:
+            raise InputError("it needs `domain` (a built-in name or a file) or `polygon`")
+        return inline
+    for key in inline:
+        hint = "; write `support` to set the supports of a domain" if key.endswith("supports") else ""
+        raise InputError(f"`domain` cannot be combined with `{key}`{hint}")
+    domain = settings["domain"]
+    return domain if domain in BUILT_INS else folder / domain
+
+
+def _entry(number: int, table: object, defaults: dict[str, Any], folder: Path) -> JobEntry:
+    name = table.get("name") if isinstance(table, Mapping) else None
+    with located(f"job {shown(name)}" if isinstance(name, str) else f"job {number}"):
+        settings = _merged(defaults, _settings(table, ("name", *_SETTINGS)))
+        if not isinstance(name, str) or not name.strip():
+            raise InputError('it needs a name in quotes, such as name = "wide"')
+        options = {key: settings[key] for key in OPTIONS if key in settings}
+        if material := {key: settings[key] for key in _MATERIAL if key in settings}:
+            options["material"] = material
+        return JobEntry(name, _domain(settings, folder), options)
+
+
+def _entries(document: Mapping[str, Any], folder: Path) -> list[JobEntry]:
+    for key in document:
+        if str(key).replace("-", "_") in _SETTINGS:
+            raise InputError(f"{shown(key)} belongs under [defaults] or under a [[job]]")
+    check_keys(document, ("defaults", "job", "jobs"), "table")
+    with located("[defaults]"):
+        defaults = _settings(document.get("defaults", {}), _SETTINGS)
+    groups = [group for key, group in document.items() if key != "defaults"]
+    if not all(map(is_list, groups)) or not any(map(len, groups)):
+        raise InputError("it needs at least one job, each under the heading [[job]]")
+    tables = (table for group in groups for table in group)
+    entries = [_entry(number, table, defaults, folder) for number, table in enumerate(tables, 1)]
+    for name, count in Counter(entry.name for entry in entries).items():
+        if count > 1:
+            raise InputError(f"{count} jobs have the name {shown(name)}")
+    return entries
+
+
+def read_jobs(source: JobsSource) -> list[JobEntry]:
+    """Check the keys, their types and the names. A fault in a shape or a value fails only its own job."""
+    if isinstance(source, Mapping):
+        return _entries(source, Path())
+    name = os.fspath(source)
+    with located(name):
+        return _entries(parse_toml(decode_typed(files.read_bytes(name), name)), Path(name).parent)

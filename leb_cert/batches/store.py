@@ -1,0 +1,71 @@
+"""A batch's certificates on disk. Each holds its own record, under the signature, so there is no index."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+from leb_cert import files
+from leb_cert.batches.task import Answer
+from leb_cert.certificate.document import Certificate, build_certificate, parse_certificate, read_certificate
+from leb_cert.certificate.sshsig import sign_message, verify_signature
+from leb_cert.errors import InputError, LebCertError
+
+
+@dataclass(frozen=True)
+class JobResult:
+    """`bounds` are as in the certificate. A job that is "short" has proved bounds, but fewer digits than
+    asked for, and `shortfall` says why. `skipped` means that an earlier run made the certificate."""
+
+    name: str
+    status: Literal["reached", "short", "failed", "unfinished"]
+    file: Path | None = None
+    bounds: list[dict[str, Any]] = field(default_factory=list)
+    cells: int | None = None
+    seconds: float | None = None
+    skipped: bool = False
+    shortfall: str | None = None
+    error: LebCertError | None = None
+
+    @property
+    def reason(self) -> str | None:
+        return self.shortfall if self.error is None else str(self.error)
+
+
+def _result(name: str, path: Path, certificate: Certificate, skipped: bool) -> JobResult:
+    record, cells = certificate.content["provenance"], len(certificate.claim.cells)
+    seconds, shortfall = float(record["batch-seconds"]), record.get("batch-shortfall")
+    bounds = certificate.content["bounds"]
+    return JobResult(
+        name, "short" if shortfall else "reached", path, bounds, cells, seconds, skipped, shortfall
+    )
+
+
+def store(name: str, path: Path, fingerprint: str, answer: Answer, key: Ed25519PrivateKey) -> JobResult:
+    unsigned = parse_certificate(answer.data, "the new certificate")
+    record = {"batch-job": fingerprint, "batch-seconds": f"{answer.seconds:.2f}"}
+    if answer.shortfall is not None:
+        record["batch-shortfall"] = answer.shortfall
+    certificate = build_certificate(unsigned.claim, unsigned.content.get("provenance", {}) | record)
+    certificate = certificate.with_signature(sign_message(certificate.message, key))
+    files.write_atomically(path, certificate.to_bytes())
+    return _result(name, path, certificate, skipped=False)
+
+
+def recall(name: str, path: Path, fingerprint: str, key: Ed25519PrivateKey) -> JobResult | None:
+    """Return the result of an earlier run of this very job, if it is intact and signed with this key."""
+    if not os.path.isfile(path):
+        return None
+    try:
+        certificate = read_certificate(path)
+        if certificate.content.get("provenance", {}).get("batch-job") != fingerprint:
+            return None
+        message = certificate.message
+        signers = [verify_signature(message, signature) for signature in certificate.signatures]
+        if all(signers) and verify_signature(message, sign_message(message, key)) in signers:
+            return _result(name, path, certificate, skipped=True)
+    except (InputError, KeyError, TypeError, ValueError):
+        pass
+    return None

@@ -1,0 +1,52 @@
+"""What a certificate states. docs/format.md gives its JSON form."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from leb_cert.model.problem import Point, Problem
+from leb_cert.numbers import Interval
+
+FORMAT = "leb-cert/1"
+
+
+@dataclass(frozen=True)
+class Bound:
+    """lower ≤ λ(index) ≤ upper. `discrete` encloses λ_h(index), and `frequency` the frequency in Hz.
+
+    `next_lower` ≤ λ(index + 1) can show that the last eigenvalue of a claim is apart from the next.
+    """
+
+    index: int
+    lower: Fraction
+    upper: Fraction | None
+    discrete: Interval
+    frequency: tuple[Fraction, Fraction | None] | None = None
+    next_lower: Fraction | None = None
+
+
+@dataclass(frozen=True)
+class Constants:
+    alpha: Interval
+    beta: Interval
+
+
+@dataclass(frozen=True)
+class Method:
+    """With the mesh, this fixes the discrete problems. `upper_degree` is that of the C¹ element."""
+
+    stabilization: str
+    degree: int
+    sigma: Fraction
+    upper_degree: int | None = None
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Everything that the audit proves. The mesh is kept as stated; the audit checks it."""
+
+    problem: Problem
+    bounds: tuple[Bound, ...]
+    constants: Constants
+    method: Method
+    vertices: tuple[Point, ...]
+    cells: tuple[tuple[int, ...], ...]

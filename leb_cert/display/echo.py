@@ -1,0 +1,57 @@
+"""What was understood of the input, in words."""
+
+import math
+from collections import Counter
+from fractions import Fraction
+from itertools import combinations
+
+import numpy as np
+
+from leb_cert.geometry.mesh import Mesh
+from leb_cert.geometry.tiling import Plate, component_labels
+from leb_cert.inputs.material import METRES_PER_UNIT
+from leb_cert.model.problem import Support
+
+
+def _counted(count: int, one: str, many: str = "") -> str:
+    return f"{count} {one if count == 1 else many or one + 's'}"
+
+
+def _number(value: Fraction) -> str:
+    return f"{float(value):.7g}"
+
+
+def _holes(mesh: Mesh) -> str:
+    faces = mesh.boundary.vertices
+    links = faces[:, list(combinations(range(mesh.dimension), 2))].reshape(-1, 2)
+    surfaces = len(np.unique(component_labels(len(mesh.points), links)[faces]))
+    if mesh.dimension == 2:
+        return _counted(surfaces - 1, "hole") if surfaces > 1 else "no holes"
+    # A closed surface with g handles has V − E + F = 2 − 2g, and E = 3F/2.
+    tunnels = surfaces - (len(np.unique(faces)) - len(faces) // 2) // 2
+    found = [_counted(tunnels, "hole")] * (tunnels > 0)
+    found += [_counted(surfaces - 1, "cavity", "cavities")] * (surfaces > 1)
+    return " and ".join(found) or "no holes"
+
+
+def summarise(plate: Plate) -> str:
+    """Return two lines: the geometry and its mesh, then the supports and the material."""
+    mesh, problem, material = plate.mesh, plate.problem, plate.problem.material
+    n = mesh.dimension
+    size = " x ".join(_number(Fraction(axis.max() - axis.min(), mesh.denominator)) for axis in mesh.points.T)
+    measure = Fraction(np.abs(mesh.determinants).sum(), math.factorial(n) * mesh.denominator**n)
+    extent = f"{size}, {'area' if n == 2 else 'volume'} {_number(measure)}"
+    physics = f"Poisson's ratio {_number(problem.poisson)}"
+    if material:
+        names = (name for name, metres in METRES_PER_UNIT.items() if metres == material.length_unit)
+        unit = next(names, f"({_number(material.length_unit)} m)")
+        extent = f"{size} {unit}, area {_number(measure)} {unit}^2"
+        physics += (
+            f"; Young's modulus {_number(material.young / 10**9)} GPa, "
+            f"density {_number(material.density)} kg/m^3, thickness {_number(material.thickness)} m"
+        )
+    cells = _counted(len(mesh), "triangle") if n == 2 else _counted(len(mesh), "tetrahedron", "tetrahedra")
+    counts = Counter(facet.support for facet in problem.boundary)
+    part = "side" if n == 2 else "face"
+    supports = ", ".join(f"{_counted(counts[kind], part)} {kind}" for kind in Support if counts[kind])
+    return f"{n}D domain {extent}, {_holes(mesh)}, {cells}\n{supports}; {physics}"

@@ -1,0 +1,1 @@
+"""What the jobs share: settings, cost, keys, and the loop that joins the search to the proof."""

@@ -1,0 +1,98 @@
+"""What a proof will cost, estimated before it starts. docs/limits.md gives the model's accuracy."""
+
+import math
+import os
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from leb_cert import limits
+from leb_cert.certificate.claim import Method
+from leb_cert.elements.hho_space import vertex_order
+from leb_cert.elements.shapes import classify
+from leb_cert.errors import InputError
+from leb_cert.geometry.mesh import Mesh
+
+_GIB = 2**30
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    memory: float
+
+    def __add__(self, other: "Cost") -> "Cost":
+        return Cost(self.seconds + other.seconds, self.memory + other.memory)
+
+    def __str__(self) -> str:
+        return f"about {self.seconds:.0f} s and {self.memory / _GIB:.1f} GiB"
+
+
+def count_shapes(mesh: Mesh) -> int:
+    cells = np.take_along_axis(mesh.cells, vertex_order(mesh), axis=1)
+    return len(classify(mesh, cells).shapes)
+
+
+def _pencil_cost(n: int, cells: int, local: int, per_face: float, columns: int, counts: int) -> Cost:
+    """The cost of one pencil, without its shapes' matrices. `counts` is the number of counts in balls."""
+    top = per_face * (1.5 if n == 2 else 0.8) * cells ** (1 - 1 / n)
+    fronts = 10 * top**3 + cells * local**3
+    if counts:
+        return Cost(counts * (1e-8 * fronts + 5e-7 * cells * local**2), 600 * top**2 + 200 * cells * local)
+    vectors = cells * local * columns
+    seconds = (
+        4e-11 * fronts + cells * (2e-4 + 4e-8 * local**2) + vectors * (4e-6 + 1.5e-8 * local + 2e-8 * columns)
+    )
+    return Cost(seconds, 10 * cells * local**2 + 120 * top**2 + 350 * vectors)
+
+
+def estimate_cost(n: int, cells: int, shapes: int, method: Method, count: int, strict: bool = False) -> Cost:
+    k = method.degree
+    face, ridge = math.comb(k + n - 1, k) + math.comb(max(k - 1, 0) + n - 1, n - 1), math.comb(k + n - 2, k)
+    local = math.comb(k + 2 + n, n) + (n + 1) * face + math.comb(n + 1, 2) * ridge
+    tables = Cost(0.5 + (1e-6 if n == 2 else 2e-6) * local**3, 2e8 + 6000 * local**2)
+    cost = tables + Cost(
+        shapes * (1e-3 + 1.0e-7 * local**3), min(shapes * 64 * local**2, 2e9) + shapes * 12 * local**2
+    )
+    cost += _pencil_cost(n, cells, local, face + ridge, count + 1, 2 * count * strict)
+    if method.upper_degree is not None:
+        local, per_face = math.comb(method.upper_degree + n, n), (2 * method.upper_degree - 3) * (n - 1)
+        cost += Cost(
+            3e-7 * local**3 + shapes * n * 5e-7 * local**2, 6000 * local**2 + min(shapes * 64 * local**2, 2e9)
+        )
+        cost += _pencil_cost(n, cells, local, per_face, count + 1, count * strict)
+    return cost
+
+
+def memory_limit() -> float:
+    """Return the bytes that a proof may plan to use: most of this machine's memory, or of its cap."""
+    try:
+        import resource
+
+        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+        cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+        return 0.8 * memory if cap < 0 else min(0.8 * memory, cap)
+    except (ImportError, ValueError, OSError):
+        return 8 * _GIB
+
+
+def admit(cost: Cost, seconds: float | None, what: str, remedy: str) -> None:
+    seconds = limits.SECONDS if seconds is None else seconds
+    if cost.memory > memory_limit() or cost.seconds > seconds:
+        raise InputError(
+            f"{what} would take {cost}, past the limit of {seconds:.0f} s and "
+            f"{memory_limit() / _GIB:.1f} GiB; {remedy}"
+        )
+
+
+def admit_float_solve(mesh: Mesh, degree: int) -> None:
+    """A solve in floats alone needs less than half the memory of a proof, and far less time."""
+    proof = estimate_cost(mesh.dimension, len(mesh), 1, Method("trace", degree, Fraction(1)), 1)
+    admit(Cost(proof.seconds / 2, proof.memory / 2), None, "this solve", "use fewer cells or a lower degree")
+
+
+def check_seconds(max_time: float | None) -> float | None:
+    if max_time is not None and not (isinstance(max_time, int | float) and max_time >= 0):
+        raise InputError(f"max-time must be a number of seconds that is not negative, not {max_time!r}")
+    return max_time

@@ -1,0 +1,119 @@
+"""From a mesh and its float solutions to a proved claim."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from leb_cert.approx.hints import Search, Spectrum
+from leb_cert.approx.searcher import search_pencil
+from leb_cert.certificate.audit import checked_plate
+from leb_cert.certificate.claim import Bound, Claim, Constants, Method
+from leb_cert.certificate.statements import check_consistent, check_lower, check_upper
+from leb_cert.driver.enclose import bound_from_above, enclose_discrete, shift_before_next
+from leb_cert.elements.c1_space import c1_pencil
+from leb_cert.elements.hho_space import hho_pencil
+from leb_cert.elements.pencil import Pencil
+from leb_cert.errors import InternalError, RejectedError
+from leb_cert.geometry.tiling import Plate
+from leb_cert.notify import Notify
+from leb_cert.numbers import Interval, round_down, round_up
+from leb_cert.parallel import side_by_side
+from leb_cert.proof.bounds import constants, frequency_of, lower_bound, rigid_motions
+from leb_cert.proof.prover import Prover, precision_for
+
+_ZERO = Fraction(0)
+# Each end of a discrete enclosure keeps this relative distance, or less if more digits are wanted.
+_SLACK = Fraction(2, 10**13)
+
+
+def _outward(interval: Interval, digits: int) -> Interval:
+    return round_down(interval[0], digits), round_up(interval[1], digits)
+
+
+def _joined(lower: Bound, upper: Bound) -> Bound:
+    frequency = lower.frequency and (lower.frequency[0], upper.frequency and upper.frequency[1])
+    separates = lower.next_lower is not None and upper.upper is not None and upper.upper < lower.next_lower
+    return replace(
+        lower, upper=upper.upper, frequency=frequency, next_lower=lower.next_lower if separates else None
+    )
+
+
+class Proof:
+    """The work of proving the first `count` eigenvalues on one mesh, to about `digits` digits."""
+
+    def __init__(self, plate: Plate, method: Method, count: int, digits: int, note: Notify) -> None:
+        self._method, self._count, self._note = method, count, note
+        self._slack = min(_SLACK, Fraction(2, 10 ** (digits + 2)))
+        self._digits = max(13, digits + 2)
+        self._upper_slack = max(self._slack, Fraction(1, 10 ** max(digits + 3, 9)))
+        self._precision = precision_for(self._digits)
+        alpha, beta = constants(plate, method.stabilization, method.degree, method.sigma)
+        stated = Constants(*(_outward(constant, self._digits + 7) for constant in (alpha, beta)))
+        cells = tuple(map(tuple, plate.mesh.cells.tolist()))
+        self._claim = Claim(plate.problem, (), stated, method, tuple(plate.mesh.vertices), cells)
+        # From here on the mesh is the one that the claim states, checked as the audit checks it.
+        self._plate = checked_plate(self._claim)
+        self._rigid = min(rigid_motions(self._plate), count)
+        self._indices = range(self._rigid + 1, count + 1)
+
+    def _prover(self, pencil: Pencil, spectrum: Spectrum | None, upper: bool) -> tuple[Prover, Search]:
+        search = search_pencil(self._plate, self._method, pencil, self._count, upper, self._precision, ())
+        if spectrum is not None:
+            search.spectrum = spectrum
+        return Prover(pencil, search, self._precision, False, self._note), search
+
+    def _hertz(self, value: Fraction) -> Interval | None:
+        problem = self._plate.problem
+        if problem.material is None:
+            return None
+        return _outward(frequency_of(value, problem.material, problem.poisson), self._digits + 2)
+
+    def _lower_bound(self, shift: Fraction) -> Fraction:
+        stated = self._claim.constants
+        return round_down(lower_bound(shift, stated.alpha[1], stated.beta[1]), self._digits + 2)
+
+    def _lower(self, spectrum: Spectrum | None) -> list[Bound]:
+        plate, method = self._plate, self._method
+        prover, _ = self._prover(
+            hho_pencil(plate, method.stabilization, method.degree, method.sigma), spectrum, False
+        )
+        enclosures = enclose_discrete(prover, self._indices, self._slack, 1 / plate.mesh.squared_size**2)
+        bounds = []
+        for index, discrete in enumerate([(_ZERO, _ZERO)] * self._rigid + enclosures, 1):
+            hertz = self._hertz(lower := self._lower_bound(discrete[0]))
+            bounds.append(Bound(index, lower, None, discrete, hertz and (hertz[0], None)))
+        if method.upper_degree is not None and (shift := shift_before_next(prover, self._count)):
+            bounds[-1] = replace(bounds[-1], next_lower=self._lower_bound(shift))
+        check_lower(plate, method, bounds, prover)
+        return bounds
+
+    def _upper(self, degree: int, spectrum: Spectrum | None) -> list[Bound]:
+        """Return bounds of which only the upper ends mean anything."""
+        prover, search = self._prover(c1_pencil(self._plate, degree), spectrum, True)
+        search.good_enough = float(self._upper_slack) / 4
+        while prover.improve():
+            pass
+        bounds = []
+        for index, upper in enumerate(
+            [_ZERO] * self._rigid + bound_from_above(prover, self._indices, self._upper_slack), 1
+        ):
+            hertz = None if upper is None else self._hertz(upper)
+            bounds.append(Bound(index, _ZERO, upper, (_ZERO, _ZERO), hertz and (_ZERO, hertz[1])))
+        check_upper(self._plate, bounds, prover)
+        return bounds
+
+    def run(self, lower: Spectrum | None = None, upper: Spectrum | None = None) -> Claim:
+        """Return a claim that the audit's own checks have proved. The spectra are optional hints."""
+        degree = self._method.upper_degree
+        try:
+            if degree is None:
+                bounds = self._lower(lower)
+            else:
+                bounds = [
+                    *map(
+                        _joined, *side_by_side(lambda: self._lower(lower), lambda: self._upper(degree, upper))
+                    )
+                ]
+            check_consistent(self._plate.problem, bounds)
+        except RejectedError as error:
+            raise InternalError(f"internal error, nothing is written: {error}") from None
+        return replace(self._claim, bounds=tuple(bounds))

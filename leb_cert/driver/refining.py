@@ -1,0 +1,137 @@
+"""Refine until the digits are proved, or until time, memory or precision runs out."""
+
+import time
+from dataclasses import dataclass
+from fractions import Fraction
+
+from leb_cert import limits
+from leb_cert.approx.adaptive import Adaptivity, Round
+from leb_cert.approx.hints import SEARCH_FAILURES
+from leb_cert.certificate.claim import Claim, Method
+from leb_cert.driver.cost import Cost, count_shapes, estimate_cost, memory_limit
+from leb_cert.driver.proving import Proof
+from leb_cert.elements.polynomials import space_size
+from leb_cert.errors import InputError
+from leb_cert.geometry.tiling import Plate
+from leb_cert.meshing.uniform import refine_uniformly
+from leb_cert.notify import Notify
+
+# Without --max-time, no mesh is tried whose proof is estimated to take longer than this.
+_PATIENCE_SECONDS = 200.0
+_STALLED_ROUNDS = 4
+_PROOF_ATTEMPTS = 3
+# A proved width that is this many times the estimate means that the estimate is no guide.
+_SURPRISE = 5
+# Below this, an estimate that stops falling has met the rounding errors, and only a proof can tell more.
+_NOISE = 1e-15
+_TOO_SMALL = "the cells at a corner have reached the smallest size allowed"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`shortfall` says why the digits were not reached, or is None if they were."""
+
+    claim: Claim
+    shortfall: str | None
+    estimate: float | None = None
+
+
+def proved_width(claim: Claim) -> Fraction | None:
+    """Return the largest (upper − lower) / lower, or None if it is unbounded for some eigenvalue."""
+    widths = [Fraction(0)]
+    for bound in claim.bounds:
+        if bound.upper is None or (bound.lower == 0 and bound.upper > 0):
+            return None
+        widths.append(bound.upper and bound.upper / bound.lower - 1)
+    return max(widths)
+
+
+def discrete_eigenvalues(plate: Plate, method: Method) -> int:
+    return len(plate.mesh) * space_size(plate.mesh.dimension, method.degree + 2)
+
+
+def prove_fixed(plate: Plate, method: Method, count: int, digits: int, note: Notify) -> Claim:
+    if count > (available := discrete_eigenvalues(plate, method)):
+        raise InputError(f"this mesh and degree have only {available} discrete eigenvalues; add --refine")
+    return Proof(plate, method, count, digits, note).run()
+
+
+class Driver:
+    def __init__(self, method: Method, count: int, digits: int, max_time: float | None, note: Notify) -> None:
+        self._method, self._count, self._digits, self._note = method, count, digits, note
+        self._deadline = None if max_time is None else time.monotonic() + max_time
+        self._target = Fraction(1, 10**digits)
+
+    def _cost(self, plate: Plate) -> Cost:
+        mesh = plate.mesh
+        return estimate_cost(mesh.dimension, len(mesh), count_shapes(mesh), self._method, self._count)
+
+    def _obstacle(self, plate: Plate, seconds: float) -> str | None:
+        """Say what forbids going on to a finer mesh, whose float solve would take about `seconds`."""
+        mesh, cost = plate.mesh, self._cost(plate)
+        if mesh.squared_diameters.min() * 100**limits.CELL_SIZE_EXPONENT < mesh.denominator**2:
+            return _TOO_SMALL
+        if len(mesh) > limits.CELLS // 2 or 1.25 * cost.memory > memory_limit():
+            return "a finer mesh would not fit in memory"
+        if self._deadline is None:
+            slow = cost.seconds > max(_PATIENCE_SECONDS, 2 * self._first_cost.seconds)
+            return f"a finer mesh would take {cost} to prove; allow that with --max-time" if slow else None
+        return "the time is up" if time.monotonic() + seconds > self._deadline else None
+
+    def _search(self, adaptivity: Adaptivity, current: Round, goal: float) -> tuple[Round, str | None]:
+        """Return the first round that meets the goal, or else the best one and what stopped the search."""
+        best, stalled, seconds = current, 0, 0.0
+        while current.error > goal or current.too_large.any():
+            if (plate := adaptivity.refine(current, goal)) is None:
+                return best, _TOO_SMALL
+            if obstacle := self._obstacle(plate, seconds * len(plate.mesh) / len(current.plate.mesh)):
+                return best, obstacle
+            start, forced = time.monotonic(), current.too_large.any()
+            try:
+                current = self._solve(adaptivity, plate)
+            except SEARCH_FAILURES:
+                return best, "double precision cannot resolve a finer mesh"
+            seconds = time.monotonic() - start
+            stalled = (
+                0 if forced or current.error < 0.95 * best.error or not current.error < 1 else stalled + 1
+            )
+            best = current if forced or not current.error > best.error else best
+            if stalled >= _STALLED_ROUNDS or (stalled and best.error < _NOISE):
+                return best, "further refinement no longer reduces the error"
+        return current, None
+
+    def _solve(self, adaptivity: Adaptivity, plate: Plate) -> Round:
+        current = adaptivity.solve(plate)
+        self._note(f"{len(plate.mesh)} cells: estimated relative error {current.error:.1e}")
+        return current
+
+    def run(self, plate: Plate) -> Outcome:
+        while discrete_eigenvalues(plate, self._method) < 12 * (self._count + 3):
+            plate = refine_uniformly(plate, 1)
+        self._first_cost = self._cost(plate)
+        adaptivity, goal = Adaptivity(plate, self._method, self._count), 0.95 * float(self._target)
+        try:
+            current = self._solve(adaptivity, plate)
+        except SEARCH_FAILURES:
+            claim = prove_fixed(plate, self._method, self._count, self._digits, self._note)
+            return Outcome(claim, "double precision cannot resolve this mesh")
+        for _ in range(_PROOF_ATTEMPTS):
+            current, obstacle = self._search(adaptivity, current, goal)
+            proof = Proof(current.plate, self._method, self._count, self._digits, self._note)
+            claim = proof.run(current.lower.spectrum, current.upper.spectrum if current.upper else None)
+            if self._method.upper_degree is None:
+                return self._judge_lower(claim, current, obstacle)
+            width = proved_width(claim)
+            if width is not None and width <= self._target:
+                return Outcome(claim, None)
+            if obstacle or width is None or width > _SURPRISE * current.error:
+                break
+            goal = 0.7 * current.error * float(self._target / width)
+        return Outcome(claim, obstacle or "the proof is less tight than the floating-point estimate")
+
+    def _judge_lower(self, claim: Claim, current: Round, obstacle: str | None) -> Outcome:
+        """Add to the estimate whatever the proof gave away below λ_h."""
+        lost = max(float(1 - b.lower / b.discrete[1]) if b.discrete[1] else 0.0 for b in claim.bounds)
+        estimate = current.error + lost
+        reason = obstacle or "the lower bound is well below the discrete eigenvalue, as α + βλ_h > 1"
+        return Outcome(claim, None if estimate <= self._target and not obstacle else reason, estimate)

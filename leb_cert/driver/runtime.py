@@ -1,0 +1,31 @@
+"""The setting in which the numerical work runs."""
+
+import gc
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+# flint has one precision for all threads.
+_LOCK = threading.RLock()
+
+
+@contextmanager
+def numerical_work() -> Iterator[None]:
+    """One job at a time, on one BLAS thread, without the cycle collector.
+
+    The fronts are too small to gain from BLAS threads, and the lower and upper bounds use a core each.
+    The collector would walk millions of balls again and again, and finds no cycles among them.
+    Overflow in the search is no news to a user: whatever it spoils, the proof refuses.
+    """
+    import numpy as np
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded for the limit to reach it)
+    from threadpoolctl import threadpool_limits
+
+    with _LOCK, threadpool_limits(1, "blas"), np.errstate(all="ignore"):
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            yield
+        finally:
+            if collecting:
+                gc.enable()

@@ -1,0 +1,69 @@
+"""The method for a request: the user's choices checked, and the rest chosen."""
+
+import math
+from fractions import Fraction
+
+from leb_cert import limits
+from leb_cert.certificate.claim import Method
+from leb_cert.elements.stabilizations import STABILIZATIONS
+from leb_cert.errors import InputError
+from leb_cert.geometry.tiling import Plate
+from leb_cert.numbers import as_number, round_down
+
+Number = str | int | float | Fraction
+
+DEFAULT_DIGITS = {2: 6, 3: 3}
+# These give α ≈ 3/4 (the paper's choice) and 0.64 for `trace`, and α = 7/8 for `equilibrated`.
+_TRACE_SIGMA = {2: Fraction("0.4086"), 3: Fraction("0.3")}
+_EQUILIBRATED_SIGMA = Fraction(7, 8)
+
+
+def _default_degree(plate: Plate, digits: int, count: int) -> int:
+    """High degrees win on small graded meshes; a mesh that is already fine needs less."""
+    cells = len(plate.mesh)
+    if plate.mesh.dimension == 3:
+        return 2 if digits <= 2 or cells > 100 else 3 if digits <= 4 else 4
+    affordable = 1 if cells > 30_000 else 2 if cells > 8000 else 4 if cells > 1500 else limits.DEGREE[2]
+    # The tables' cost grows so fast with the degree that it stays at five from seven to ten digits.
+    degree = min(math.ceil(0.62 * digits), 5) if digits <= 10 else round(0.62 * digits)
+    return min(max(2, degree + (count > 4)), affordable)
+
+
+def choose_sigma(plate: Plate, stabilization: str, sigma: Number | None) -> Fraction:
+    if stabilization not in STABILIZATIONS:
+        raise InputError(f"the stabilization must be {' or '.join(STABILIZATIONS)}, not {stabilization!r}")
+    if sigma is None:
+        trace = round_down(_TRACE_SIGMA[plate.mesh.dimension] * plate.problem.coercivity, 4)
+        return max(trace, limits.SIGMA[0]) if stabilization == "trace" else _EQUILIBRATED_SIGMA
+    value = as_number(sigma, "sigma")
+    if not limits.SIGMA[0] <= value <= limits.SIGMA[1]:
+        raise InputError(f"sigma must be positive, from 1e-6 to 1e6, not {sigma}")
+    return value
+
+
+def choose_method(
+    plate: Plate,
+    digits: int,
+    count: int,
+    stabilization: str,
+    degree: int | None,
+    sigma: Number | None,
+    upper_degree: int | None,
+    lower_only: bool,
+) -> Method:
+    n = plate.mesh.dimension
+    degree = _default_degree(plate, digits, count) if degree is None else degree
+    limits.require_range(f"the degree in {n}D", degree, 0, limits.DEGREE[n])
+    if lower_only and upper_degree is not None:
+        raise InputError("an upper degree has no meaning with lower bounds only")
+    if not lower_only:
+        # One degree more than R makes up for the smoothness that the C¹ elements impose at vertices.
+        upper_degree = (
+            max(degree + 3 + 2 * (n == 3), limits.LEAST_UPPER_DEGREE[n])
+            if upper_degree is None
+            else upper_degree
+        )
+        limits.require_range(
+            f"the upper degree in {n}D", upper_degree, limits.LEAST_UPPER_DEGREE[n], limits.UPPER_DEGREE[n]
+        )
+    return Method(stabilization, degree, choose_sigma(plate, stabilization, sigma), upper_degree)

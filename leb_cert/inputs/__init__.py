@@ -1,0 +1,1 @@
+"""Not trusted: from a user's file or mapping to a plate."""

@@ -1,0 +1,49 @@
+"""The built-in domains."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import permutations, product
+
+from leb_cert.geometry.mesh import Mesh
+from leb_cert.inputs.supports import Tags
+
+Simplex = Sequence[tuple[int, ...]]
+
+
+def _kuhn(*corners: tuple[int, ...]) -> list[Simplex]:
+    """Cut the box between the origin and each corner into simplices around that diagonal."""
+    axes = range(len(corners[0]))
+    return [
+        [tuple(corner[axis] * (axis in order[:steps]) for axis in axes) for steps in range(len(axes) + 1)]
+        for corner in corners
+        for order in permutations(axes)
+    ]
+
+
+BUILT_INS: dict[str, list[Simplex]] = {
+    "square": _kuhn((1, 1)),
+    "lshape": _kuhn((1, 1), (-1, 1), (-1, -1)),
+    "triangle": [[(0, 0), (1, 0), (0, 1)]],
+    "cube": _kuhn((1, 1, 1)),
+    "fichera": _kuhn(*(corner for corner in product((-1, 1), repeat=3) if corner != (1, 1, 1))),
+}
+_SIDE_NAMES = {
+    2: [("left", "right"), ("bottom", "top")],
+    3: [("left", "right"), ("front", "back"), ("bottom", "top")],
+}
+
+
+def built_in(name: str) -> tuple[Mesh, Tags]:
+    points = sorted({point for cell in BUILT_INS[name] for point in cell})
+    cells = [[points.index(point) for point in cell] for cell in BUILT_INS[name]]
+    mesh = Mesh.from_vertices([[Fraction(x) for x in point] for point in points], cells)
+    tags = Tags()
+    for number, face in enumerate(mesh.points[mesh.boundary.vertices]):
+        sides = (
+            side
+            for axis, names in enumerate(_SIDE_NAMES[mesh.dimension])
+            for side, level in zip(names, (mesh.points[:, axis].min(), 1), strict=True)
+            if (face[:, axis] == level).all()
+        )
+        tags.parts.setdefault(next(sides, "hypotenuse" if name == "triangle" else "notch"), []).append(number)
+    return mesh, tags

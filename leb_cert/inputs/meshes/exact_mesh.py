@@ -1,0 +1,113 @@
+"""From a file's nodes and cells to an exact simplicial mesh, and its tagged boundary."""
+
+from collections import defaultdict
+from dataclasses import replace
+from fractions import Fraction
+from itertools import combinations
+
+import numpy as np
+
+from leb_cert import limits
+from leb_cert.errors import InputError, MeshError
+from leb_cert.geometry.mesh import Mesh, check_extent, integer_points
+from leb_cert.geometry.vectors import Array
+from leb_cert.inputs.meshes.crossed_diagonals import mend_crossed_diagonals
+from leb_cert.inputs.meshes.raw_mesh import CellBlock, RawMesh
+from leb_cert.inputs.meshes.splitting import Splitter
+from leb_cert.inputs.meshes.straightness import check_straight
+from leb_cert.inputs.supports import Tags
+from leb_cert.notify import Notify
+from leb_cert.numbers import place
+
+_SIMPLICES = {"tetra": 1, "pyramid": 2, "wedge": 3, "hexahedron": 6}
+
+
+def _check_blocks(points: Array, blocks: list[CellBlock], dimension: int) -> None:
+    if dimension < 2 or dimension > points.shape[1]:
+        raise MeshError(
+            "it has no triangles or other cells that fill a domain. If it has physical groups, "
+            "Gmsh saves only their elements: add a Physical Surface or Physical Volume"
+        )
+    cells = [block for block in blocks if block.dimension == dimension]
+    total = sum(len(b.nodes) * _SIMPLICES.get(b.shape, b.corners.shape[1] - 2) for b in cells)
+    limits.require_range("the number of cells", total, 1, limits.CELLS)
+    others = sum(len(block.nodes) for block in blocks if block.dimension < dimension)
+    limits.require_range("the number of boundary elements", others, 0, 2 * limits.CELLS)
+    usable = np.abs(points.astype(float)).max(axis=1) <= 100.0**limits.SIZE_EXPONENT
+    for block in blocks:
+        if block.nodes.min() < 0 or block.nodes.max() >= len(points):
+            raise InputError(
+                f"a {block.shape} element names a node that is not among its {len(points)} nodes"
+            )
+        if len(bad := block.nodes[~usable[block.nodes]]):
+            raise InputError(f"the node at {place(points[bad[0]])} is not finite, or past the limit on size")
+
+
+def _plane_axes(points: Array, warn: Notify) -> list[int]:
+    for axis in (2, 1, 0):
+        if (points[:, axis] == points[0, axis]).all():
+            if axis != 2:
+                warn(f"every cell has the same {'xy'[axis]}, so the mesh is a plate in the other two axes")
+            return [other for other in range(3) if other != axis]
+    low, high = points[points[:, 2].argmin()], points[points[:, 2].argmax()]
+    raise MeshError(
+        f"it is a shell or a tilted surface, not a plate with constant z: it has nodes at {place(low)} and "
+        f"{place(high)}. For a solid, save the volume's cells too"
+    )
+
+
+def _tags(mesh: Mesh, blocks: list[CellBlock], numbers: Array, points: Array, warn: Notify) -> Tags:
+    """`numbers` takes the file's nodes to the mesh's vertices, or to −1."""
+    n, tags = mesh.dimension, Tags()
+    parts = {tuple(face): part for part, face in enumerate(mesh.boundary.vertices.tolist())}
+    faces = (
+        set(map(tuple, mesh.faces.vertices.tolist())) if any(b.dimension == n - 1 for b in blocks) else set()
+    )
+    found: dict[str, list[int]] = defaultdict(list)
+    astray: dict[str, Array] = {}
+    for block in blocks:
+        if block.dimension != n - 1:
+            kind = "cells" if block.dimension == n else "points or lines"
+            tags.unusable |= dict.fromkeys(block.tags, f"marks {kind}, and lies on no boundary face")
+            continue
+        pieces = block.corners.shape[1] - n + 1
+        rows = np.sort(numbers[block.corners], axis=1).tolist() if pieces <= 2 else [[]] * len(block.nodes)
+        matches = [[face for face in combinations(row, n) if face in faces] for row in rows]
+        if len(strays := [row for row, match in enumerate(matches) if len(match) < pieces]):
+            where = place(points[block.corners[strays[0]]].mean(axis=0))
+            if n == 3:
+                raise MeshError(f"the {block.shape} at {where} is not a face of the solid: it is a shell")
+            warn(f"line elements that are not edges of the mesh are ignored; one is at {where}")
+        covered = [[parts[face] for face in match if face in parts] for match in matches]
+        for name, members in block.tags.items():
+            for row in members.tolist():
+                found[name] += covered[row]
+                if len(covered[row]) != pieces:
+                    astray.setdefault(name, block.corners[row])
+    for name, nodes in astray.items():
+        extent = "is partly off the boundary" if found.pop(name) else "lies on no boundary face"
+        where = place(points[nodes].mean(axis=0))
+        tags.unusable[name] = f"{extent}, as at {where}; only the boundary can be supported"
+    tags.parts = dict(found)
+    return tags
+
+
+def exact_mesh(raw: RawMesh, warn: Notify) -> tuple[Mesh, Tags]:
+    blocks = [block for block in raw.blocks if len(block.nodes)]
+    dimension = max((block.dimension for block in blocks), default=0)
+    _check_blocks(raw.points, blocks, dimension)
+    cells = [block for block in blocks if block.dimension == dimension]
+    used = np.unique(np.concatenate([block.corners.ravel() for block in cells]))
+    rounded = raw.points[used].astype(float)
+    if dimension < rounded.shape[1]:
+        rounded = rounded[:, _plane_axes(rounded, warn)]
+    for block in cells + [block for block in blocks if block.dimension == dimension - 1]:
+        check_straight(raw.points, block)
+    points, denominator = integer_points([list(map(Fraction, point)) for point in rounded.tolist()])
+    check_extent(points, denominator)
+    numbers = np.full(len(raw.points), -1)
+    numbers[used] = np.arange(len(used))
+    cells = [replace(block, nodes=numbers[block.corners]) for block in cells]
+    mesh = Mesh(points, denominator, Splitter(points, denominator, rounded).simplices(cells))
+    mesh = mend_crossed_diagonals(mesh, warn)
+    return mesh, _tags(mesh, blocks, numbers, raw.points, warn)

@@ -1,0 +1,147 @@
+"""The nodes and elements of a Gmsh file."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from leb_cert import limits
+from leb_cert.errors import InputError
+from leb_cert.geometry.vectors import Array
+from leb_cert.inputs.readers.streams import BinaryNumbers, Numbers, whole
+from leb_cert.inputs.validation import located
+
+_NODES_BY_TYPE = {
+    "vertex": {15: 1},
+    "line": {1: 2, 8: 3, 26: 4, 27: 5, 28: 6},
+    "triangle": {2: 3, 9: 6, 20: 9, 21: 10, 22: 12, 23: 15, 24: 15, 25: 21},
+    "quad": {3: 4, 16: 8, 10: 9, 36: 16, 37: 25, 38: 36},
+    "tetra": {4: 4, 11: 10, 29: 20, 30: 35, 31: 56},
+    "hexahedron": {5: 8, 17: 20, 12: 27},
+    "wedge": {6: 6, 18: 15, 13: 18},
+    "pyramid": {7: 5, 19: 13, 14: 14},
+}
+ELEMENT_TYPES = {code: (shape, n) for shape, codes in _NODES_BY_TYPE.items() for code, n in codes.items()}
+_ENTITIES = 100_000
+_GROUPS = 100
+
+
+class Elements(NamedTuple):
+    """Elements of one type that belong to the same physical groups."""
+
+    type: int
+    groups: tuple[int, ...]
+    nodes: Array
+
+
+def _node_count(element_type: int) -> int:
+    if element_type not in ELEMENT_TYPES:
+        raise InputError(f"element type {element_type} is curved or unknown; save a first-order mesh")
+    return ELEMENT_TYPES[element_type][1]
+
+
+@contextmanager
+def _section(name: str, data: bytes, byte_order: str | None) -> Iterator[Numbers]:
+    with located(f"${name}"):
+        numbers = Numbers(data) if byte_order is None else BinaryNumbers(data, byte_order)
+        yield numbers
+        numbers.finish()
+
+
+def _counted(name: str, data: bytes) -> tuple[int, bytes]:
+    first, _, rest = data.lstrip().partition(b"\n")
+    with _section(name, first, None) as numbers:
+        return numbers.integers(1)[0], rest
+
+
+def _element_rows(numbers: Numbers, count: int, binary: bool) -> Iterator[tuple[int, int, list[int]]]:
+    """Yield each element's type, physical group and nodes."""
+    limits.require_range("the number of elements", count, 0, 2 * limits.CELLS)
+    values = whole(numbers.rest("i4"))
+    position = left = 0
+    for _ in range(count):
+        if not left:
+            header = values[position : position + 3].tolist()
+            if len(header) < 3:
+                raise InputError("the data ends before its stated count: the file is cut short or damaged")
+            element_type, left, tags = header if binary else (header[1], 1, header[2])
+            position += 3
+        size = tags + _node_count(element_type)
+        row = values[position + binary : position + binary + size].tolist() if 0 <= tags < 1000 else []
+        if len(row) != size or not row or left < 1:
+            raise InputError("an element is cut short or damaged")
+        yield element_type, row[0] if tags else 0, row[tags:]
+        position, left = position + binary + size, left - 1
+    if position != len(values):
+        raise InputError("there is more data than its stated count")
+
+
+def read_version_2(sections: dict[str, bytes], byte_order: str | None) -> tuple[Array, Array, list[Elements]]:
+    count, data = _counted("Nodes", sections["Nodes"])
+    with _section("Nodes", data, byte_order) as numbers:
+        if byte_order:
+            records = numbers.take(count, "i4,3f8")
+            labels, points = whole(records["f0"]), records["f1"]
+        else:
+            table = numbers.table(count, 4)
+            labels, points = whole(table[:, 0]), table[:, 1:]
+    count, data = _counted("Elements", sections["Elements"])
+    # This format writes an element once for each of its groups.
+    groups: dict[tuple[int, ...], tuple[int, ...]] = defaultdict(tuple)
+    with _section("Elements", data, byte_order) as numbers:
+        for element_type, group, nodes in _element_rows(numbers, count, byte_order is not None):
+            if len(known := groups[element_type, *nodes]) < _GROUPS:
+                groups[element_type, *nodes] = (*known, abs(group))
+            else:
+                raise InputError(f"the element with the nodes {nodes} is repeated over {_GROUPS} times")
+    runs = defaultdict(list)
+    for key, found in groups.items():
+        runs[key[0], tuple(filter(None, found))].append(key[1:])
+    return labels, points, [Elements(*key, np.array(rows)) for key, rows in runs.items()]
+
+
+def _entity_groups(numbers: Numbers, size: str) -> dict[tuple[int, int], tuple[int, ...]]:
+    groups = {}
+    for dimension, count in enumerate(numbers.integers(4, size)):
+        limits.require_range("the number of entities", count, 0, _ENTITIES)
+        for _ in range(count):
+            (entity,) = numbers.integers(1)
+            numbers.take(6 if dimension else 3)
+            (memberships,) = numbers.integers(1, size)
+            limits.require_range("the number of an entity's physical groups", memberships, 0, _GROUPS)
+            # A negative number only reverses the entity within its group.
+            groups[dimension, entity] = tuple(map(abs, numbers.integers(memberships)))
+            if dimension:
+                numbers.take(numbers.integers(1, size)[0], "i4")
+    return groups
+
+
+def _entity_blocks(numbers: Numbers, size: str) -> Iterator[list[int]]:
+    blocks, total = whole(numbers.take(4, size)[:2]).tolist()
+    limits.require_range("the number of blocks", blocks, 1, _ENTITIES)
+    for _ in range(blocks):
+        header = numbers.integers(3) + numbers.integers(1, size)
+        total -= header[3]
+        yield header
+    if total:
+        raise InputError("its blocks do not add up to its stated count")
+
+
+def read_version_4(
+    sections: dict[str, bytes], byte_order: str | None, size: str
+) -> tuple[Array, Array, list[Elements]]:
+    groups, labels, points, runs = {}, [], [], []
+    if "Entities" in sections:
+        with _section("Entities", sections["Entities"], byte_order) as numbers:
+            groups = _entity_groups(numbers, size)
+    with _section("Nodes", sections["Nodes"], byte_order) as numbers:
+        for dimension, _, parametric, count in _entity_blocks(numbers, size):
+            labels.append(whole(numbers.take(count, size)))
+            points.append(numbers.table(count, 3 + (abs(dimension) if parametric else 0))[:, :3])
+    with _section("Elements", sections["Elements"], byte_order) as numbers:
+        for dimension, entity, element_type, count in _entity_blocks(numbers, size):
+            nodes = whole(numbers.table(count, 1 + _node_count(element_type), size)[:, 1:])
+            runs.append(Elements(element_type, groups.get((dimension, entity), ()), nodes))
+    return np.concatenate(labels), np.concatenate(points), runs

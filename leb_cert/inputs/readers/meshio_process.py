@@ -1,0 +1,92 @@
+"""meshio in a child process, where a false header or a compressed bomb meets a cap on memory and time."""
+
+import os
+import pickle
+import re
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from leb_cert import limits
+from leb_cert.errors import InputError
+from leb_cert.geometry.vectors import Array
+from leb_cert.inputs.meshes.raw_mesh import SHAPES, CellBlock, RawMesh, rows_by_label
+from leb_cert.inputs.readers.streams import whole
+
+_MEMORY_BYTES = 12 * limits.FILE_BYTES
+_SECONDS = 60
+_LABELS = 10_000
+_MAIN_LABELS = ("gmsh:physical", "medit:ref", "CellEntityIds")
+_LAGRANGE = {"CURVE": "line", "TRIANGLE": "triangle", "QUADRILATERAL": "quad", "TETRAHEDRON": "tetra"}
+
+
+def _label_arrays(blocks: list[Any]) -> list[tuple[str, str]]:
+    """Return each array of whole numbers with the prefix of its tags. The main one also has no prefix."""
+    names = list(blocks[0][2]) if blocks else []
+    usable = []
+    for name in names:
+        values = np.concatenate([cell_data[name].ravel() for _, _, cell_data in blocks])
+        scalar = values.dtype.kind in "iuf" and len(values) == sum(len(nodes) for _, nodes, _ in blocks)
+        if scalar and ((np.abs(values) < 2**53) & (values == np.round(values))).all():
+            usable += [name] * (len(np.unique(values)) <= _LABELS)
+    main = [name for name in usable if name in _MAIN_LABELS or len(names) == 1]
+    return [(name, "") for name in main if len(main) == 1] + [(name, f"{name}:") for name in usable]
+
+
+def _block(
+    cell_type: str, nodes: Any, cell_data: dict[str, Array], labels: list[tuple[str, str]]
+) -> CellBlock:
+    shape = _LAGRANGE.get(cell_type.removeprefix("VTK_LAGRANGE_"), cell_type.rstrip("0123456789"))
+    if shape not in SHAPES:
+        raise InputError(f"cells of the type {cell_type} are not supported; save triangles or tetrahedra")
+    nodes = np.asarray(nodes)
+    size = SHAPES[shape][1]
+    if cell_type != shape:
+        size = int(stated[0]) if (stated := re.search(r"\d+$", cell_type)) else None
+    least = SHAPES[shape][1] or 3
+    if (
+        nodes.ndim != 2
+        or nodes.dtype.kind not in "iuf"
+        or nodes.shape[1] != (size or max(least, nodes.shape[1]))
+    ):
+        raise InputError(f"its {cell_type} cells have the wrong number of nodes")
+    tags: dict[str, Array] = {}
+    for name, prefix in labels:
+        tags |= rows_by_label(cell_data[name].ravel(), prefix)
+    return CellBlock(shape, whole(nodes), tags)
+
+
+def as_raw_mesh(kind: str, result: Any) -> RawMesh:
+    """Convert what `meshio_readers.read` returned."""
+    if isinstance(result, str):
+        printable = "".join(letter if letter.isprintable() else " " for letter in result)
+        raise InputError(f"cannot read it as {kind.upper()}: {printable}")
+    points, blocks = result
+    if points.ndim != 2 or points.shape[1] not in (2, 3) or points.dtype.kind not in "iuf":
+        raise InputError("its points must have two or three coordinates")
+    if points.dtype.kind != "f":
+        points = whole(points).astype(float)
+    labels = _label_arrays(blocks)
+    return RawMesh(points, [_block(kind, nodes, data, labels) for kind, nodes, data in blocks])
+
+
+def read_with_meshio(kind: str, path: Path) -> RawMesh:
+    script = Path(__file__).with_name("meshio_readers.py")
+    arguments = [kind, str(path), str(2 * limits.CELLS), str(_MEMORY_BYTES)]
+    try:
+        child = subprocess.run(
+            [sys.executable, "-P", str(script), *arguments],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=_SECONDS,
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(f"reading it took longer than the limit of {_SECONDS} s") from None
+    if child.returncode:
+        last = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        return as_raw_mesh(kind, f"meshio stopped with status {child.returncode}. {last[:200]}")
+    return as_raw_mesh(kind, pickle.loads(child.stdout))

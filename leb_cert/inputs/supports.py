@@ -1,0 +1,83 @@
+"""Support words, and which part of the boundary gets which."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from leb_cert.errors import InputError
+from leb_cert.inputs.validation import is_list, shown, unknown
+from leb_cert.model.problem import Support
+
+SupportArgument = str | Sequence[str] | Mapping[str, str] | None
+
+# These are only suggested, since "fixed" and "supported" mean different things in different books.
+_LIKELY_MEANING = {
+    **dict.fromkeys(["c", "fixed", "built-in", "encastre"], Support.CLAMPED),
+    **dict.fromkeys(["s", "ss", "simple", "simply", "pinned", "hinged"], Support.SIMPLY_SUPPORTED),
+    **dict.fromkeys(["g", "sliding", "symmetry"], Support.GUIDED),
+    "f": Support.FREE,
+}
+
+
+def parse_support(word: object) -> Support:
+    plain = "-".join(word.lower().replace("_", " ").split()) if isinstance(word, str) else ""
+    try:
+        return Support(plain)
+    except ValueError:
+        meant = str(_LIKELY_MEANING[plain]) if plain in _LIKELY_MEANING else None
+        raise unknown("support", word, [str(kind) for kind in Support], meant) from None
+
+
+@dataclass
+class Tags:
+    """Named sets of boundary parts. `unusable` says why each other name of the input cannot be used."""
+
+    parts: dict[str, list[int]] = field(default_factory=dict)
+    unusable: dict[str, str] = field(default_factory=dict)
+
+    def find(self, name: str) -> list[int]:
+        if name in self.parts:
+            return self.parts[name]
+        if name in self.unusable:
+            raise InputError(f"the tag {shown(name)} {self.unusable[name]}")
+        raise unknown("boundary tag", name, self.parts)
+
+
+def _pairs(support: SupportArgument) -> Iterable[tuple[str | None, object]]:
+    if isinstance(support, Mapping):
+        return [(str(name).strip(), word) for name, word in support.items()]
+    entries = [] if support is None else support if is_list(support) else [support]
+    pairs: list[tuple[str | None, object]] = []
+    for entry in entries:
+        if not isinstance(entry, str):
+            raise InputError(f"a support is WORD or NAME=WORD, not {shown(entry)}")
+        name, equals, word = entry.rpartition("=")
+        pairs.append((name.strip() if equals else None, word))
+    return pairs
+
+
+class SupportRequest:
+    """The supports given as arguments: at most one word for the whole boundary, and words for tags."""
+
+    def __init__(self, support: SupportArgument) -> None:
+        words: dict[str | None, Support] = {}
+        for name, word in _pairs(support):
+            kind = parse_support(word)
+            if words.setdefault(name, kind) != kind:
+                part = "the whole boundary" if name is None else f"the tag {shown(name)}"
+                raise InputError(f"{part} is given as both {words[name]} and {kind}; use NAME=WORD for parts")
+        self.whole = words.get(None)
+        self.named = {name: kind for name, kind in words.items() if name is not None}
+
+    def apply(self, stated: Sequence[Support | None], tags: Tags) -> list[Support | None]:
+        """Return each part's support: its tag's, else the whole boundary's, else the one stated."""
+        supports = [self.whole or kind for kind in stated]
+        setter: dict[int, str] = {}
+        for name, kind in self.named.items():
+            for part in tags.find(name):
+                if self.named[first := setter.setdefault(part, name)] != kind:
+                    raise InputError(
+                        f"the tags {shown(first)} ({self.named[first]}) and {shown(name)} ({kind}) "
+                        "conflict: they share a part of the boundary"
+                    )
+                supports[part] = kind
+        return supports

@@ -1,0 +1,1 @@
+"""Outlines and meshes that a person typed: TOML, JSON and tables."""

@@ -1,0 +1,70 @@
+"""JSON and TOML files as mappings. Their floats stay text, so that none passes through a double."""
+
+import json
+import re
+import tomllib
+from typing import Any
+
+from leb_cert import limits
+from leb_cert.errors import InputError
+from leb_cert.files import check_nesting, decode_text
+from leb_cert.inputs.validation import shown
+
+# TOML and tables are parsed in pure Python, at about a megabyte a second.
+TYPED_CHARACTERS = 2 * 2**20
+_DEEP_DOTTED_KEY = re.compile(rf"^[^#=\n.]*+(?:\.[^#=\n.,]*+){{{limits.NESTING}}}", re.MULTILINE)
+
+
+def decode_typed(data: bytes, name: str) -> str:
+    """Decode a file that a person wrote. A legacy code page can only change its comments and titles."""
+    try:
+        text = decode_text(data, name)
+    except InputError:
+        if b"\0" in data:
+            raise
+        text = data.decode("cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a").lstrip("\ufeff")
+
+
+def require_short(text: str) -> None:
+    if len(text) > TYPED_CHARACTERS:
+        raise InputError(f"it has {len(text)} characters; the limit for this format is {TYPED_CHARACTERS}")
+
+
+def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in table:
+            raise InputError(f"the key {shown(key)} appears twice")
+        table[key] = value
+    return table
+
+
+def parse_json(text: str, name: str) -> dict[str, Any]:
+    if text.count("[") + text.count("{") > 3 * limits.CELLS or text.count(",") > 10 * limits.CELLS:
+        raise InputError(f"it has more entries than a mesh at the limit of {limits.CELLS} cells")
+    check_nesting(text, name)
+    try:
+        document = json.loads(
+            text, parse_float=str, parse_constant=str, object_pairs_hook=_without_duplicates
+        )
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid JSON: {error}") from None
+    if not isinstance(document, dict):
+        raise InputError('the JSON must be an object, such as {"polygon": [[0, 0], [1, 0], [0, 1]]}')
+    return document
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    require_short(text)
+    too_deep = InputError(f"it is nested past the limit of {limits.NESTING} levels")
+    if _DEEP_DOTTED_KEY.search(text):
+        raise too_deep
+    try:
+        return tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
+    except RecursionError:
+        raise too_deep from None
+    except ValueError as error:
+        raise InputError(f"not valid TOML: {error}") from None

@@ -1,0 +1,36 @@
+"""A mesh given as lists of vertices and cells, with exact numbers."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from leb_cert import limits
+from leb_cert.errors import InputError
+from leb_cert.geometry.mesh import Mesh
+from leb_cert.inputs.validation import as_exact, as_list, as_point, is_list, shown
+
+
+def _cell(entry: Any, number: int, vertex_count: int) -> list[int]:
+    if not is_list(entry) or len(entry) not in (3, 4):
+        raise InputError(f"cell {number} must be a list of 3 or 4 vertex numbers, not {shown(entry)}")
+    cell = [value if type(value) is int else as_exact(value, f"cell {number}") for value in entry]
+    if not all(vertex.denominator == 1 and 0 <= vertex < vertex_count for vertex in cell):
+        raise InputError(
+            f"cell {number} is {shown(entry)}, but the vertices are numbered from 0 to {vertex_count - 1}"
+        )
+    return [int(vertex) for vertex in cell]
+
+
+def read_typed_mesh(document: Mapping[str, Any]) -> Mesh:
+    """Return the mesh with its cells and vertices in the given order, less the unused vertices."""
+    rows = as_list(document["vertices"], "vertices", 2 * limits.CELLS)
+    entries = as_list(document["cells"], "cells", limits.CELLS)
+    cells = [_cell(entry, number, len(rows)) for number, entry in enumerate(entries)]
+    vertices = [as_point(row, f"vertex {number}", (2, 3)) for number, row in enumerate(rows)]
+    used = sorted({vertex for cell in cells for vertex in cell})
+    vertices = [vertices[vertex] for vertex in used]
+    if all(len(cell) == 3 for cell in cells) and all(len(vertex) == 3 for vertex in vertices):
+        if len({vertex[2] for vertex in vertices}) > 1:
+            raise InputError("the triangles' z is not constant: this is a shell, not a flat plate")
+        vertices = [vertex[:2] for vertex in vertices]
+    numbers = {old: new for new, old in enumerate(used)}
+    return Mesh.from_vertices(vertices, [[numbers[vertex] for vertex in cell] for cell in cells])

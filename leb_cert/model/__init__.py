@@ -1,0 +1,1 @@
+"""Trusted: what a plate is. It knows no mesh."""
