@@ -11,7 +11,7 @@ from leb_cert.approx.hho import HhoFunctions, HhoMethod, HhoProblem, root_mean_s
 from leb_cert.approx.hints import Spectrum
 from leb_cert.approx.marking import Refiner
 from leb_cert.certificate.claim import Method
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 from leb_cert.meshing.uniform import remesh
 from leb_cert.proof.bounds import constants

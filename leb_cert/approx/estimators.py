@@ -7,10 +7,11 @@ import numpy as np
 from leb_cert.approx.floats import FLOATS, batches, float_metrics
 from leb_cert.approx.hho import float_restriction, root_mean_squares
 from leb_cert.elements.polynomials import derivative, direction, second_derivatives, sides, space_size
-from leb_cert.elements.shapes import CellClasses, component_pairs, energy_weights, tensor_components
+from leb_cert.elements.shapes import CellClasses, component_pairs, energy_weights
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array, spans
+from leb_cert.model.section import tensor_components
 
 
 def float_edges(mesh: Mesh, vertices: Array) -> Array:

@@ -12,7 +12,7 @@ from leb_cert.elements.hho_tables import Layout
 from leb_cert.elements.polynomials import mean_squares, restriction
 from leb_cert.elements.shapes import Shape
 from leb_cert.elements.stabilizations import STABILIZATIONS, Stabilization
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 
 

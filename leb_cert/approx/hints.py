@@ -11,7 +11,7 @@ from leb_cert.approx.floats import ApproxPencil, batches
 from leb_cert.approx.ordering import dissect
 from leb_cert.approx.plan import Plan
 from leb_cert.elements.pencil import Scaling
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 from leb_cert.proof.bounds import rigid_motions
 from leb_cert.proof.prover import Guess

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 from leb_cert.meshing.bisection import Bisection
 

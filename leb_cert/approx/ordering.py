@@ -4,7 +4,6 @@ import numpy as np
 import pymetis
 
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.tiling import equal_pairs
 from leb_cert.geometry.vectors import Array
 
 # The skeleton unknowns that a leaf's cells hold between them. A front in balls costs more per entry.
@@ -16,7 +15,7 @@ def dissect(mesh: Mesh, skeleton: int, for_balls: bool = False) -> Array:
     leaves = min(len(mesh) * skeleton / _LEAF_UNKNOWNS[for_balls], len(mesh) / 2)
     if leaves < 1.5:
         return np.zeros(len(mesh), dtype=np.int64)
-    pairs = equal_pairs(mesh.faces.of_cell.ravel()) // (mesh.dimension + 1)
+    pairs = mesh.neighbours
     links = np.vstack([pairs, pairs[:, ::-1]])
     links = links[np.argsort(links[:, 0], kind="stable")]
     graph = pymetis.CSRAdjacency(np.searchsorted(links[:, 0], np.arange(len(mesh) + 1)), links[:, 1].copy())

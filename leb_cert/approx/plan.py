@@ -11,8 +11,8 @@ import numpy as np
 from leb_cert.approx.floats import FLOATS, ApproxPencil, scatter_add
 from leb_cert.approx.ordering import dissect
 from leb_cert.elements.pencil import Numbering
+from leb_cert.geometry.graphs import component_labels
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.tiling import component_labels, equal_pairs
 from leb_cert.geometry.vectors import Array
 from leb_cert.proof.fronts import plan_fronts
 
@@ -24,7 +24,7 @@ def _floating_patches(mesh: Mesh, pencil: ApproxPencil) -> dict[int, Array]:
     """Return groups of small cells that touch no support, each under the unknown that is pinned for it."""
     values = pencil.numbering.dofs[:, pencil.constant]
     sizes = np.sqrt((mesh.squared_diameters / mesh.squared_diameters.max()).astype(float))
-    links = equal_pairs(mesh.faces.of_cell.ravel()) // (mesh.dimension + 1)
+    links = mesh.neighbours
     patches: dict[int, Array] = {}
     limit = 1 / _SCALE_STEP
     while sizes.min() < limit / _SCALE_STEP:

@@ -13,7 +13,7 @@ from leb_cert.certificate.claim import Method
 from leb_cert.elements.algebra import working_precision
 from leb_cert.elements.hho_tables import Layout
 from leb_cert.elements.pencil import Pencil
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 
 

@@ -16,7 +16,7 @@ from leb_cert.elements.hho_tables import Layout, SideUnknowns
 from leb_cert.elements.shapes import Metric
 from leb_cert.elements.stabilizations import Penalty
 from leb_cert.errors import InputError
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 from leb_cert.proof.bounds import rigid_motions
 

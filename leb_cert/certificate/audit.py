@@ -20,7 +20,8 @@ from leb_cert.elements.hho_space import hho_pencil
 from leb_cert.elements.pencil import Pencil
 from leb_cert.errors import MeshError, RejectedError
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.tiling import Plate, check_tiling
+from leb_cert.geometry.plate import Plate
+from leb_cert.geometry.tiling import check_tiling
 from leb_cert.notify import Notify
 from leb_cert.numbers import decimal_exponent
 from leb_cert.parallel import side_by_side

@@ -14,7 +14,8 @@ from leb_cert import limits
 from leb_cert.certificate import layout
 from leb_cert.certificate.claim import FORMAT, Bound, Claim, Constants, Method
 from leb_cert.errors import InputError
-from leb_cert.model.problem import Facet, Material, Point, Problem
+from leb_cert.model.material import Material
+from leb_cert.model.problem import Facet, Point, Problem
 from leb_cert.numbers import Interval, parse_number
 
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from leb_cert.certificate.claim import Bound, Constants, Method
 from leb_cert.errors import RejectedError
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.model.problem import Problem
 from leb_cert.numbers import format_number
 from leb_cert.proof.bounds import constants, eigenvalue_of, rigid_motions, shift_needed
@@ -35,9 +35,9 @@ def _text(bound: Bound, name: str, number: Fraction) -> str:
 
 
 def _eigenvalue_of(problem: Problem, bound: Bound, hertz: Fraction) -> tuple[Fraction, Fraction]:
-    if problem.material is None:
+    if problem.units is None:
         raise RejectedError(f"bound {bound.index}: a frequency needs a material")
-    return eigenvalue_of(hertz, problem.material, problem.poisson)
+    return eigenvalue_of(hertz, problem.units)
 
 
 def lower_statements(problem: Problem, bounds: Sequence[Bound]) -> Iterator[Statement]:

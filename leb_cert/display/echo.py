@@ -7,9 +7,11 @@ from itertools import combinations
 
 import numpy as np
 
+from leb_cert.geometry.graphs import component_labels
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.tiling import Plate, component_labels
+from leb_cert.geometry.plate import Plate
 from leb_cert.inputs.material import METRES_PER_UNIT
+from leb_cert.model.material import Material
 from leb_cert.model.problem import Support
 
 
@@ -42,7 +44,7 @@ def summarise(plate: Plate) -> str:
     measure = Fraction(np.abs(mesh.determinants).sum(), math.factorial(n) * mesh.denominator**n)
     extent = f"{size}, {'area' if n == 2 else 'volume'} {_number(measure)}"
     physics = f"Poisson's ratio {_number(problem.poisson)}"
-    if material:
+    if isinstance(material, Material):
         names = (name for name, metres in METRES_PER_UNIT.items() if metres == material.length_unit)
         unit = next(names, f"({_number(material.length_unit)} m)")
         extent = f"{size} {unit}, area {_number(measure)} {unit}^2"

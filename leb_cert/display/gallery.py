@@ -10,7 +10,7 @@ from leb_cert.display.frame import Frame
 from leb_cert.display.modes import Modes
 from leb_cert.display.slices import best_cut, plate_field
 from leb_cert.display.surface import draw_surface
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.inputs.material import METRES_PER_UNIT
 from leb_cert.model.problem import Problem
 

@@ -8,7 +8,7 @@ from leb_cert.approx.hho import HhoMethod, HhoProblem
 from leb_cert.approx.hints import Spectrum
 from leb_cert.approx.sampling import basis_values
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 from leb_cert.meshing.uniform import refine_uniformly
 

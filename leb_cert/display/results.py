@@ -6,6 +6,7 @@ from decimal import Decimal, localcontext
 from fractions import Fraction
 
 from leb_cert.certificate.claim import Bound, Claim
+from leb_cert.model.material import Material
 from leb_cert.numbers import decimal_exponent, round_down, round_up
 
 _DIGITS_WITHOUT_UPPER = 12
@@ -121,7 +122,7 @@ def claim_sentences(claim: Claim) -> list[str]:
     sentences = [
         f"Problem: Δ²u = λu on a {shape} ({supports}) in {box}, Poisson's ratio {_short(problem.poisson)}."
     ]
-    if material := problem.material:
+    if isinstance(material := problem.material, Material):
         sentences.append(
             f"Material: Young's modulus {_short(material.young)} Pa, "
             f"density {_short(material.density)} kg/m³, thickness {_short(material.thickness)} m; "

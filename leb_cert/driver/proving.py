@@ -13,7 +13,7 @@ from leb_cert.elements.c1_space import c1_pencil
 from leb_cert.elements.hho_space import hho_pencil
 from leb_cert.elements.pencil import Pencil
 from leb_cert.errors import InternalError, RejectedError
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.notify import Notify
 from leb_cert.numbers import Interval, round_down, round_up
 from leb_cert.parallel import side_by_side
@@ -63,9 +63,9 @@ class Proof:
 
     def _hertz(self, value: Fraction) -> Interval | None:
         problem = self._plate.problem
-        if problem.material is None:
+        if problem.units is None:
             return None
-        return _outward(frequency_of(value, problem.material, problem.poisson), self._digits + 2)
+        return _outward(frequency_of(value, problem.units), self._digits + 2)
 
     def _lower_bound(self, shift: Fraction) -> Fraction:
         stated = self._claim.constants

@@ -12,7 +12,7 @@ from leb_cert.driver.cost import Cost, count_shapes, estimate_cost, memory_limit
 from leb_cert.driver.proving import Proof
 from leb_cert.elements.polynomials import space_size
 from leb_cert.errors import InputError
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.meshing.uniform import refine_uniformly
 from leb_cert.notify import Notify
 

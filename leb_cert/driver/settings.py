@@ -7,8 +7,9 @@ from leb_cert import limits
 from leb_cert.certificate.claim import Method
 from leb_cert.elements.stabilizations import STABILIZATIONS
 from leb_cert.errors import InputError
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.numbers import as_number, round_down
+from leb_cert.proof.bounds import least_coercivity
 
 Number = str | int | float | Fraction
 
@@ -33,7 +34,7 @@ def choose_sigma(plate: Plate, stabilization: str, sigma: Number | None) -> Frac
     if stabilization not in STABILIZATIONS:
         raise InputError(f"the stabilization must be {' or '.join(STABILIZATIONS)}, not {stabilization!r}")
     if sigma is None:
-        trace = round_down(_TRACE_SIGMA[plate.mesh.dimension] * plate.problem.coercivity, 4)
+        trace = round_down(_TRACE_SIGMA[plate.mesh.dimension] * least_coercivity(plate), 4)
         return max(trace, limits.SIGMA[0]) if stabilization == "trace" else _EQUILIBRATED_SIGMA
     value = as_number(sigma, "sigma")
     if not limits.SIGMA[0] <= value <= limits.SIGMA[1]:

@@ -33,7 +33,7 @@ from leb_cert.elements.polynomials import (
 )
 from leb_cert.elements.shapes import classify, energy_weights, exact_metric, gram_tables
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array, cofactors, determinant, dot, primitive, spans
 
 

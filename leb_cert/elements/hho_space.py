@@ -16,7 +16,7 @@ from leb_cert.elements.polynomials import Simplex, mean_squares, sides
 from leb_cert.elements.shapes import CellClasses, Metric, classify, exact_metric
 from leb_cert.elements.stabilizations import STABILIZATIONS, Stabilization
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array, dot, spans
 
 

@@ -20,10 +20,10 @@ from leb_cert.elements.polynomials import (
     restriction,
     sides,
     space_size,
-    tensor_components,
     truncated,
 )
 from leb_cert.geometry.vectors import Array
+from leb_cert.model.section import tensor_components
 
 
 @dataclass(frozen=True)

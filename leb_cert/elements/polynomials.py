@@ -15,6 +15,7 @@ from flint import fmpq, fmpq_mat, fmpz_mat, fmpz_mpoly, fmpz_mpoly_ctx
 
 from leb_cert.elements.algebra import entries
 from leb_cert.geometry.vectors import Array, freeze
+from leb_cert.model.section import tensor_components
 
 _RING = fmpz_mpoly_ctx.get(("x", "y", "z"))
 _ONE = _RING.constant(1)
@@ -126,11 +127,6 @@ def derivative(degree: int, along: Sequence[int] | Array) -> fmpq_mat:
     size = space_size(dimension, degree)
     terms = (_partial(dimension, degree, axis) * weight for axis, weight in enumerate(along[1:]) if weight)
     return sum(terms, fmpq_mat(size, size))
-
-
-def tensor_components(dimension: int) -> list[tuple[int, int]]:
-    """Return the index pairs a ≤ b of a symmetric tensor."""
-    return [(a, b) for a in range(dimension) for b in range(a, dimension)]
 
 
 @cache

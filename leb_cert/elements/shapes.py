@@ -8,9 +8,9 @@ import numpy as np
 from flint import fmpq
 
 from leb_cert.elements.algebra import Exact, Matrix, Scalar, rationals
-from leb_cert.elements.polynomials import tensor_components
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.vectors import Array, cofactors, determinant, dot, freeze, primitive, spans
+from leb_cert.model.section import tensor_components
 
 Shape = tuple[int, ...]
 

@@ -19,8 +19,9 @@ from leb_cert.elements.algebra import (
 )
 from leb_cert.elements.hho import Residual, gradient_product, slants
 from leb_cert.elements.hho_tables import Layout, hessian_moments, interpolation, tangential_slopes
-from leb_cert.elements.polynomials import mean_squares, tensor_components
+from leb_cert.elements.polynomials import mean_squares
 from leb_cert.elements.shapes import Metric, compliance_weights, exact_metric, gram_tables
+from leb_cert.model.section import tensor_components
 
 FIELD_DEGREE_EXCESS = 4
 TABLE_PRECISION = 128

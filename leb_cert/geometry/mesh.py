@@ -11,7 +11,8 @@ import numpy as np
 
 from leb_cert import limits
 from leb_cert.errors import InputError, MeshError
-from leb_cert.geometry.vectors import Array, cross, determinant, dot, freeze, signs, spans
+from leb_cert.geometry.graphs import equal_pairs
+from leb_cert.geometry.vectors import Array, cross, determinant, dot, freeze, frozen, signs, spans
 from leb_cert.model.problem import Point
 
 
@@ -51,7 +52,7 @@ def describe_point(point: Sequence[int] | Array, denominator: int) -> str:
 class Mesh:
     """Vertex i is `points[i] / denominator`. Each cell's vertices are sorted by number.
 
-    A mesh is not known to be valid until `tiling.check_mesh` has passed it.
+    A mesh is not known to be valid until `tiling.check_mesh` has passed it. Its arrays are read-only.
     """
 
     def __init__(self, points: Array, denominator: int, cells: Array) -> None:
@@ -113,41 +114,60 @@ class Mesh:
     @cached_property
     def edge_vectors(self) -> Array:
         """Shape (cells, n, n): row a is vertex a+1 minus vertex 0, times the denominator."""
-        return spans(self.points[self.cells])
+        return frozen(spans(self.points[self.cells]))
 
     @cached_property
     def determinants(self) -> Array:
-        return determinant(self.edge_vectors)
+        return frozen(determinant(self.edge_vectors))
 
     @cached_property
     def face_normals(self) -> Array:
         """An integer normal of each face, fixed by the face's own sorted vertices."""
-        return cross(spans(self.points[self.faces.vertices]))
+        return frozen(cross(spans(self.points[self.faces.vertices])))
 
     @cached_property
     def outward(self) -> Array:
         """Shape (cells, n+1): +1 where a face's normal points out of the cell, −1 where it points in."""
         # Local face f omits vertex n−f, and (−1)^i is its sign in the boundary of a positive simplex.
         parity = (-1) ** (self.dimension - np.arange(self.dimension + 1))
-        return signs(self.determinants)[:, None] * parity
+        return frozen(signs(self.determinants)[:, None] * parity)
 
     @cached_property
     def boundary(self) -> BoundaryFaces:
         numbers = self.faces.of_cell.ravel()
         alone = np.bincount(numbers)[numbers] == 1
-        return BoundaryFaces(numbers[alone], self.faces.vertices[numbers[alone]], self.outward.ravel()[alone])
+        parts = numbers[alone], self.faces.vertices[numbers[alone]], self.outward.ravel()[alone]
+        return BoundaryFaces(*map(frozen, parts))
+
+    @cached_property
+    def inner_sides(self) -> Array:
+        """Shape (two-cell faces, 2): where each stands, twice, in the flattened `faces.of_cell`."""
+        return frozen(equal_pairs(self.faces.of_cell.ravel()))
+
+    @property
+    def neighbours(self) -> Array:
+        """Shape (two-cell faces, 2): the cells of each."""
+        return self.inner_sides // (self.dimension + 1)
+
+    @cached_property
+    def rounded_points(self) -> Array:
+        """The nearest doubles. Rounding is monotone, so a test of boxes with them loses nothing."""
+        return frozen((self.points / self.denominator).astype(float))
 
     @cached_property
     def squared_diameters(self) -> Array:
         """Each cell's longest edge, squared, times the squared denominator."""
         edges = self.entities(1)
         vectors = spans(self.points[edges.vertices])[:, 0]
-        return dot(vectors, vectors)[edges.of_cell].max(axis=1)
+        return frozen(dot(vectors, vectors)[edges.of_cell].max(axis=1))
 
     @property
     def squared_size(self) -> Fraction:
         """h², the square of the largest diameter."""
-        return Fraction(self.squared_diameters.max(), self.denominator**2)
+        return self.squared_size_of(slice(None))
+
+    def squared_size_of(self, cells: Array | slice) -> Fraction:
+        return Fraction(self.squared_diameters[cells].max(), self.denominator**2)
 
 
 def check_extent(points: Array, denominator: int) -> None:

@@ -1,43 +1,20 @@
 """The proof that a mesh tiles its domain. See docs/theory.md, "The mesh"."""
 
-from dataclasses import dataclass
+from collections import Counter, defaultdict
 from itertools import combinations
 
 import numpy as np
 
 from leb_cert import limits
 from leb_cert.errors import InputError, MeshError
-from leb_cert.geometry.boundary import describe_boundary, face_supports
+from leb_cert.geometry.boundary import describe_boundary
 from leb_cert.geometry.contact import find_contact
+from leb_cert.geometry.graphs import component_labels
 from leb_cert.geometry.mesh import Mesh
+from leb_cert.geometry.plate import Plate, place_on
 from leb_cert.geometry.vectors import Array, cofactors, dot, signs
-from leb_cert.model.problem import Problem, Support
-
-
-@dataclass(frozen=True)
-class Plate:
-    """A problem on a mesh, with one support for each face of `mesh.boundary`."""
-
-    problem: Problem
-    mesh: Mesh
-    supports: tuple[Support, ...]
-
-
-def component_labels(size: int, links: Array) -> Array:
-    """Label each of `size` nodes with the smallest node that the pairs in `links` connect it to."""
-    labels = np.arange(size)
-    while ((ends := labels[links])[:, 0] != ends[:, 1]).any():
-        np.minimum.at(labels, ends.max(axis=1), ends.min(axis=1))
-        while (labels[labels] != labels).any():
-            labels = labels[labels]
-    return labels
-
-
-def equal_pairs(keys: Array) -> Array:
-    """Return the pairs of positions that hold equal keys, where no key stands more than twice."""
-    order = np.argsort(keys, kind="stable")
-    same = keys[order[1:]] == keys[order[:-1]]
-    return np.stack([order[:-1][same], order[1:][same]], axis=1)
+from leb_cert.model.problem import Problem
+from leb_cert.numbers import place
 
 
 def _check_vertices(mesh: Mesh) -> None:
@@ -66,36 +43,61 @@ def _check_cells(mesh: Mesh) -> None:
             )
 
 
-def _check_surface(mesh: Mesh) -> Array:
-    """Prove that the one-cell faces form closed surfaces that do not touch; return a face of each."""
-    faces, n = mesh.boundary.vertices, mesh.dimension
+def _check_no_contact(mesh: Mesh) -> None:
+    """Prove that two one-cell faces meet only in the vertices or the edge that they share."""
+    faces = mesh.boundary.vertices
     if contact := find_contact(mesh.points, faces):
         first, second = (mesh.place(faces[face]) for face in contact)
         raise MeshError(
             f"the boundary touches or crosses itself between the faces at {first} and {second}: "
             "a hanging node, a crack or overlapping cells"
         )
-    ridges = faces[:, list(combinations(range(n), n - 1))].reshape(-1, n - 1)
-    _, keys, counts = np.unique(ridges, axis=0, return_inverse=True, return_counts=True)
-    if len(bad := ridges[counts[keys.ravel()] != 2]):
-        raise MeshError(f"the boundary touches itself at {mesh.place(ridge)}")
-    pairs = equal_pairs(keys.ravel())
-    # Join the corners of faces across each ridge: around a vertex they must close into a single fan.
-    corners = pairs[:, :, None] // n * n + np.array(list(combinations(range(n), n - 1)))[pairs % n]
-    fans = np.unique(component_labels(faces.size, corners.transpose(0, 2, 1).reshape(-1, 2)))
-    if len(bad := np.flatnonzero(np.bincount(faces.ravel()[fans]) > 1)):
-        raise MeshError(f"the boundary touches itself at {mesh.place(np.array([bad[0]]))}")
-    return faces[np.unique(component_labels(len(faces), pairs // n))]
+
+
+def _boundary_neighbours(mesh: Mesh) -> dict[tuple[int, ...], list[int]]:
+    """Return the one-cell faces at each of their ridges. Success proves that there are always two."""
+    at_ridge = defaultdict(list)
+    for number, face in enumerate(mesh.boundary.vertices.tolist()):
+        for ridge in combinations(face, mesh.dimension - 1):
+            at_ridge[ridge].append(number)
+    for ridge, faces in at_ridge.items():
+        if len(faces) != 2:
+            raise MeshError(f"the boundary touches itself at {mesh.place(np.array(ridge))}")
+    return at_ridge
+
+
+def _check_fans(mesh: Mesh, neighbours: dict[tuple[int, ...], list[int]]) -> None:
+    """Prove that the one-cell faces at each vertex are connected across the ridges at that vertex."""
+    faces = mesh.boundary.vertices.tolist()
+    corners = [(face, vertex) for face, vertices in enumerate(faces) for vertex in vertices]
+    numbers = {corner: number for number, corner in enumerate(corners)}
+    links = [
+        (numbers[first, vertex], numbers[second, vertex])
+        for ridge, (first, second) in neighbours.items()
+        for vertex in ridge
+    ]
+    fans = np.unique(component_labels(len(corners), np.array(links)))
+    for vertex, count in Counter(corners[fan][1] for fan in fans).items():
+        if count > 1:
+            raise MeshError(f"the boundary touches itself at {mesh.place(np.array([vertex]))}")
+
+
+def _check_surface(mesh: Mesh) -> Array:
+    """Prove that the one-cell faces form closed surfaces that do not touch; return a face of each."""
+    _check_no_contact(mesh)
+    neighbours = _boundary_neighbours(mesh)
+    _check_fans(mesh, neighbours)
+    faces = mesh.boundary.vertices
+    return faces[np.unique(component_labels(len(faces), np.array(list(neighbours.values()))))]
 
 
 def _check_single_cover(mesh: Mesh, faces: Array) -> None:
     """Prove that the centre of each given boundary face lies in no cell but its own."""
     n = mesh.dimension
-    corners = (mesh.points / mesh.denominator).astype(float)[mesh.cells]
+    corners = mesh.rounded_points[mesh.cells]
     low, high = corners.min(axis=1), corners.max(axis=1)
     for face in faces:
         centre = mesh.points[face].sum(axis=0)
-        # Correctly rounded division is monotone, so this filter loses no cell.
         rounded = (centre / (n * mesh.denominator)).astype(float)
         near = np.flatnonzero(((low <= rounded) & (rounded <= high)).all(axis=1))
         offsets = centre - n * mesh.points[mesh.cells[near, 0]]
@@ -112,7 +114,7 @@ def check_mesh(mesh: Mesh) -> None:
     _check_vertices(mesh)
     _check_cells(mesh)
     _check_single_cover(mesh, _check_surface(mesh))
-    pieces = component_labels(len(mesh), equal_pairs(mesh.faces.of_cell.ravel()) // (mesh.dimension + 1))
+    pieces = component_labels(len(mesh), mesh.neighbours)
     if len(bad := np.flatnonzero(pieces)):
         raise MeshError(
             f"the mesh has separate pieces, one at {mesh.place(mesh.cells[bad[0]])}; certify each on its own"
@@ -120,15 +122,16 @@ def check_mesh(mesh: Mesh) -> None:
 
 
 def check_tiling(problem: Problem, mesh: Mesh) -> Plate:
-    """Success proves that the mesh tiles the problem's domain, and that the faces carry its supports."""
+    """Success proves that the mesh tiles the problem's domain, that the faces carry its supports, and
+    all that `place_on` proves."""
     if mesh.dimension != problem.dimension:
         raise MeshError(f"the mesh is {mesh.dimension}D and the problem is {problem.dimension}D")
     check_mesh(mesh)
-    supports = face_supports(mesh, problem.boundary)
+    plate = place_on(mesh, problem)
     stated = sorted((tuple(sorted(facet.edges)), facet.support) for facet in problem.boundary)
-    found = [(facet.edges, facet.support) for facet in describe_boundary(mesh, supports)]
+    found = [(facet.edges, facet.support) for facet in describe_boundary(mesh, plate.supports)]
     if stated != found:
         odd = set(stated) ^ set(found)
-        near = " near (" + ", ".join(f"{float(x):.10g}" for x in min(odd)[0][0][0]) + ")" if odd else ""
+        near = f" near {place(min(odd)[0][0][0])}" if odd else ""
         raise MeshError(f"the mesh's boundary differs from the stated boundary{near}")
-    return Plate(problem, mesh, tuple(supports))
+    return plate

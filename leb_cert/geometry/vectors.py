@@ -13,6 +13,11 @@ def freeze(*arrays: Array) -> None:
         array.setflags(write=False)
 
 
+def frozen(array: Array) -> Array:
+    freeze(array)
+    return array
+
+
 def dot(left: Array, right: Array) -> Array:
     return (left * right).sum(axis=-1)
 

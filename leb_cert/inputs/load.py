@@ -11,7 +11,8 @@ from typing import Any
 from leb_cert.errors import InputError, MeshError
 from leb_cert.geometry.boundary import describe_boundary
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.tiling import Plate, check_mesh, check_tiling
+from leb_cert.geometry.plate import Plate
+from leb_cert.geometry.tiling import check_mesh, check_tiling
 from leb_cert.inputs.builtin import BUILT_INS, built_in
 from leb_cert.inputs.formats import read_file
 from leb_cert.inputs.material import merge_material

@@ -6,7 +6,7 @@ from typing import Any
 
 from leb_cert.errors import InputError
 from leb_cert.inputs.validation import as_exact, check_keys, shown, unknown
-from leb_cert.model.problem import Material
+from leb_cert.model.material import Material
 
 METRES_PER_UNIT = {
     "m": Fraction(1),

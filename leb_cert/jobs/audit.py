@@ -15,7 +15,7 @@ from leb_cert.driver.cost import admit, check_seconds, count_shapes, estimate_co
 from leb_cert.driver.keys import Passphrase, load_key
 from leb_cert.driver.runtime import numerical_work
 from leb_cert.errors import RejectedError, UndecidedError
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.jobs.show import Source, as_certificate
 from leb_cert.notify import Notify, silent
 from leb_cert.proof.prover import precision_for

@@ -18,7 +18,8 @@ from leb_cert.driver.cost import admit_float_solve
 from leb_cert.driver.runtime import numerical_work
 from leb_cert.errors import InputError
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.tiling import Plate, check_tiling
+from leb_cert.geometry.plate import Plate
+from leb_cert.geometry.tiling import check_tiling
 from leb_cert.jobs.audit import audit
 from leb_cert.jobs.show import Source, as_certificate
 from leb_cert.notify import Notify, silent

@@ -13,7 +13,7 @@ from leb_cert.display.vtu import write_vtu
 from leb_cert.driver.cost import admit_float_solve
 from leb_cert.driver.runtime import numerical_work
 from leb_cert.driver.settings import Number
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.inputs.load import Domain, load_domain
 from leb_cert.inputs.supports import SupportArgument
 from leb_cert.meshing.uniform import refine_uniformly, remesh

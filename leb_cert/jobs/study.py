@@ -19,7 +19,7 @@ from leb_cert.driver.runtime import numerical_work
 from leb_cert.driver.settings import Number, choose_sigma
 from leb_cert.elements.hho_space import hho_space
 from leb_cert.errors import InputError
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 from leb_cert.inputs.load import Domain, load_plate
 from leb_cert.inputs.supports import SupportArgument

@@ -4,9 +4,8 @@ import numpy as np
 
 from leb_cert import limits
 from leb_cert.errors import InputError
-from leb_cert.geometry.boundary import face_supports
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate, place_on
 from leb_cert.geometry.vectors import Array, dot
 
 
@@ -53,7 +52,7 @@ def halve(mesh: Mesh) -> Mesh:
 
 def remesh(plate: Plate, mesh: Mesh) -> Plate:
     """Put a refinement of the plate's mesh in its place. The audit checks the tiling later."""
-    return Plate(plate.problem, mesh, tuple(face_supports(mesh, plate.problem.boundary)))
+    return place_on(mesh, plate.problem)
 
 
 def refine_uniformly(plate: Plate, times: int) -> Plate:

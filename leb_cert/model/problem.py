@@ -3,8 +3,12 @@
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
+from functools import cached_property
 
+from leb_cert import limits
 from leb_cert.errors import InputError
+from leb_cert.model.material import Material, Units
+from leb_cert.model.section import Rigidity, Section, require_coefficient
 
 Point = tuple[Fraction, ...]
 Edge = tuple[Point, Point]
@@ -39,37 +43,83 @@ class Facet:
 
 
 @dataclass(frozen=True)
-class Material:
-    """An isotropic plate in SI units. `length_unit` is the length in metres of one coordinate unit."""
+class Region:
+    """A part of the plate with a section of its own. It lies on the left of its edges, and has no others."""
 
-    young: Fraction
-    density: Fraction
-    thickness: Fraction
-    length_unit: Fraction = Fraction(1)
+    edges: tuple[Edge, ...]
+    section: Section
+
+
+@dataclass(frozen=True)
+class MarkedPoint:
+    """A point P adds spring · u(P) v(P) to a, and mass · u(P) v(P) to b. A pin demands u(P) = 0."""
+
+    at: Point
+    pinned: bool = False
+    spring: Fraction = Fraction(0)
+    mass: Fraction = Fraction(0)
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            if not Fraction(1, 10**30) <= value <= 10**30:
-                raise InputError(f"the material's {name} must be positive, from 1e-30 to 1e30")
+        require_coefficient("a spring", self.spring)
+        require_coefficient("a point mass", self.mass)
+
+
+@dataclass(frozen=True)
+class Line:
+    """A segment along which the plate is simply supported or clamped, and is not cut."""
+
+    edge: Edge
+    support: Support
+
+    def __post_init__(self) -> None:
+        if not self.support.fixes_value:
+            raise InputError(f"a line support is simply-supported or clamped, not {self.support}")
+        if self.edge[0] == self.edge[1]:
+            raise InputError("a line support needs two different ends")
 
 
 @dataclass(frozen=True)
 class Problem:
+    """Outside its regions the plate has the mass 1, and is isotropic unless it has a `rigidity`."""
+
     dimension: int
     boundary: tuple[Facet, ...]
     poisson: Fraction = Fraction(0)
-    material: Material | None = None
+    material: Material | Units | None = None
+    rigidity: Rigidity | None = None
+    foundation: Fraction = Fraction(0)
+    regions: tuple[Region, ...] = ()
+    points: tuple[MarkedPoint, ...] = ()
+    lines: tuple[Line, ...] = ()
 
     def __post_init__(self) -> None:
         if self.dimension not in (2, 3):
             raise InputError(f"the dimension must be 2 or 3, not {self.dimension}")
-        if not self.coercivity > 0:
-            least = Fraction(-1, self.dimension - 1)
-            raise InputError(f"Poisson's ratio must lie strictly between {least} and 1")
         if self.material is not None and self.dimension != 2:
             raise InputError("a material gives the frequencies of a plate, so it needs a 2D domain")
+        if not self.is_plain and self.dimension != 2:
+            raise InputError("points, lines, regions, a foundation and a bending matrix need a 2D domain")
+        if self.rigidity is not None and (self.poisson or isinstance(self.material, Material)):
+            raise InputError("a bending matrix takes the place of Poisson's ratio and Young's modulus")
+        limits.require_range("the number of points", len(self.points), 0, limits.POINTS)
+        limits.require_range("the number of lines", len(self.lines), 0, limits.LINES)
+        limits.require_range("the number of regions", len(self.regions), 0, limits.REGIONS)
+        edges = sum(len(region.edges) for region in self.regions)
+        limits.require_range("the number of the regions' edges", edges, 0, limits.REGION_EDGES)
+        _ = self.sections  # Making them checks Poisson's ratio and the foundation.
+
+    @cached_property
+    def sections(self) -> tuple[Section, ...]:
+        """The plate's own section, and then that of each region."""
+        rigidity = self.rigidity or Rigidity.of_poisson(self.poisson, self.dimension)
+        return Section(rigidity, Fraction(1), self.foundation), *(region.section for region in self.regions)
 
     @property
-    def coercivity(self) -> Fraction:
-        """The smallest eigenvalue c of ℂτ = (1−ν)τ + ν tr(τ) I."""
-        return min(1 - self.poisson, 1 + (self.dimension - 1) * self.poisson)
+    def units(self) -> Units | None:
+        return self.material.units(self.poisson) if isinstance(self.material, Material) else self.material
+
+    @property
+    def is_plain(self) -> bool:
+        """Say whether it is uniform and isotropic, and is held at its boundary alone."""
+        extras = self.rigidity, self.foundation, self.regions, self.points, self.lines
+        return not any(extras) and not isinstance(self.material, Units)

@@ -2,12 +2,11 @@
 
 from fractions import Fraction
 
-import numpy as np
 from flint import arb, fmpz_mat
 
 from leb_cert.elements.algebra import rational, working_precision
-from leb_cert.geometry.tiling import Plate
-from leb_cert.model.problem import Material
+from leb_cert.geometry.plate import Plate
+from leb_cert.model.material import Units
 from leb_cert.numbers import Interval
 from leb_cert.proof.rounding import ends
 
@@ -15,10 +14,17 @@ from leb_cert.proof.rounding import ends
 _PRECISION = 8192
 
 
+def least_coercivity(plate: Plate) -> Fraction:
+    return min(section.rigidity.coercivity for section, _ in plate.parts())
+
+
 def constants(plate: Plate, stabilization: str, degree: int, sigma: Fraction) -> tuple[Interval, Interval]:
     """Return enclosures of α and β, the constants of conditions 2 and 3."""
-    n, p = plate.mesh.dimension, degree + 2
-    scale = plate.mesh.squared_size**2 / plate.problem.coercivity
+    n, p, coercivity = plate.mesh.dimension, degree + 2, least_coercivity(plate)
+    scale = max(
+        section.mass * plate.mesh.squared_size_of(cells) ** 2 / section.rigidity.coercivity
+        for section, cells in plate.parts()
+    )
     if stabilization == "equilibrated":
         beta = scale / (16 * p * (p + 1) * (p + n + 1) * (p + n + 2))
         return (sigma, sigma), (beta, beta)
@@ -26,7 +32,7 @@ def constants(plate: Plate, stabilization: str, degree: int, sigma: Fraction) ->
         pi = arb.pi()
         trace = (2 + (n + 1) / pi) / pi
         factor = 1 / pi**4 + trace / pi**2 + trace + trace * (2 / pi + n / pi**2)
-        return ends(factor * rational(sigma / plate.problem.coercivity)), ends(rational(scale) / pi**4)
+        return ends(factor * rational(sigma / coercivity)), ends(rational(scale) / pi**4)
 
 
 def lower_bound(shift: Fraction, alpha: Fraction, beta: Fraction) -> Fraction:
@@ -40,31 +46,31 @@ def shift_needed(lower: Fraction, alpha: Fraction, beta: Fraction) -> Fraction |
 
 
 def rigid_motions(plate: Plate) -> int:
-    """Return the dimension of the affine functions that the supports allow: the multiplicity of λ = 0."""
+    """Return the dimension of the admissible functions with no energy: the multiplicity of λ = 0.
+
+    They are affine, and vanish wherever a support, a pin, a spring or a foundation acts.
+    """
     mesh, n = plate.mesh, plate.mesh.dimension
-    rows = {(0,) * (n + 1)}
-    for face, number, support in zip(
-        mesh.boundary.vertices, mesh.boundary.numbers, plate.supports, strict=True
-    ):
-        if support.fixes_value:
-            rows |= {(1, *point) for point in mesh.points[face]}
-        if support.fixes_slope:
-            rows.add((0, *mesh.face_normals[number]))
-    return n + 1 - int(fmpz_mat(np.array(list(rows), dtype=object).tolist()).rank())
+    if any(section.foundation for section, _ in plate.parts()):
+        return 0
+    points = zip(plate.point_vertices, plate.problem.points, strict=True)
+    held = {vertex for vertex, point in points if point.pinned or point.spring}
+    held |= set(mesh.faces.vertices[plate.fixes_value].ravel().tolist())
+    conditions = [
+        [0] * (n + 1),
+        *([1, *mesh.points[vertex]] for vertex in held),
+        *([0, *normal] for normal in mesh.face_normals[plate.fixes_slope]),
+    ]
+    return n + 1 - int(fmpz_mat(conditions).rank())
 
 
-def _eigenvalue_per_hertz_squared(material: Material, poisson: Fraction) -> arb:
-    ratio = 12 * (1 - poisson**2) * material.density * material.length_unit**4
-    return 4 * arb.pi() ** 2 * rational(ratio / (material.young * material.thickness**2))
-
-
-def eigenvalue_of(hertz: Fraction, material: Material, poisson: Fraction) -> Interval:
-    """Enclose the λ with the frequency √(λ E t² / (12 (1−ν²) ρ)) / 2π. It keeps a negative sign."""
+def eigenvalue_of(hertz: Fraction, units: Units) -> Interval:
+    """Enclose the λ that has this frequency. It keeps a negative sign."""
     with working_precision(_PRECISION):
-        return ends(_eigenvalue_per_hertz_squared(material, poisson) * rational(hertz * abs(hertz)))
+        return ends(4 * arb.pi() ** 2 * rational(hertz * abs(hertz) / units.eigenvalue))
 
 
-def frequency_of(eigenvalue: Fraction, material: Material, poisson: Fraction) -> Interval:
+def frequency_of(eigenvalue: Fraction, units: Units) -> Interval:
     """Enclose the frequency in Hz of an eigenvalue ≥ 0."""
     with working_precision(_PRECISION):
-        return ends((rational(eigenvalue) / _eigenvalue_per_hertz_squared(material, poisson)).sqrt())
+        return ends(arb(rational(eigenvalue * units.eigenvalue)).sqrt() / (2 * arb.pi()))

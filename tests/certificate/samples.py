@@ -6,7 +6,8 @@ from itertools import combinations
 
 from leb_cert.certificate.claim import Bound, Claim, Constants, Method
 from leb_cert.certificate.document import build_certificate, parse_certificate
-from leb_cert.model.problem import Facet, Material, Problem, Support
+from leb_cert.model.material import Material
+from leb_cert.model.problem import Facet, Problem, Support
 
 
 def exact(*texts):

@@ -9,7 +9,7 @@ import pytest
 from leb_cert.display.echo import summarise
 from leb_cert.errors import InputError, MeshError
 from leb_cert.inputs.load import load_domain
-from leb_cert.model.problem import Material
+from leb_cert.model.material import Material
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 STEEL = {"young": 200e9, "density": 8000, "thickness": "1/20"}

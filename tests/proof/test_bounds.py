@@ -6,7 +6,7 @@ from flint import arb
 from hypothesis import given
 from hypothesis import strategies as st
 
-from leb_cert.model.problem import Material
+from leb_cert.model.material import Material
 from leb_cert.numbers import format_number, parse_number, round_down, round_up
 from leb_cert.proof.bounds import (
     constants,
@@ -84,15 +84,15 @@ def test_frequencies_are_enclosed_in_both_directions():
         Material(Fraction(200 * 10**9), Fraction(8000), Fraction("0.05"), Fraction(10)),
         Fraction("0.3"),
     )
-    low, high = frequency_of(Fraction(4), steel, nu)
+    low, high = frequency_of(Fraction(4), steel.units(nu))
     assert low < high and float(low) == pytest.approx(2 * 0.120406192, rel=1e-8)
-    least, most = eigenvalue_of(Fraction(1), steel, nu)
+    least, most = eigenvalue_of(Fraction(1), steel.units(nu))
     with mpmath.workdps(3000):
         factor = mpmath.sqrt(mpmath.mpf(200 * 10**9) / 400 / (12 * mpmath.mpf("0.91") * 8000)) / (
             200 * mpmath.pi
         )
         assert real(low) < 2 * factor < real(high) and real(least) < 1 / factor**2 < real(most)
-    assert eigenvalue_of(Fraction(-1), steel, nu)[1] < 0
+    assert eigenvalue_of(Fraction(-1), steel.units(nu))[1] < 0
 
 
 def test_the_ends_of_a_ball_are_exact():

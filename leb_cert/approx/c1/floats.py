@@ -9,7 +9,7 @@ from leb_cert.approx.hho import root_mean_squares
 from leb_cert.elements.c1_space import c1_space, energy_tables
 from leb_cert.elements.c1_tables import C1Layout, dual_basis
 from leb_cert.elements.shapes import classify, energy_weights
-from leb_cert.geometry.tiling import Plate
+from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 
 

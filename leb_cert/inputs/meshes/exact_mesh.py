@@ -110,4 +110,6 @@ def exact_mesh(raw: RawMesh, warn: Notify) -> tuple[Mesh, Tags]:
     cells = [replace(block, nodes=numbers[block.corners]) for block in cells]
     mesh = Mesh(points, denominator, Splitter(points, denominator, rounded).simplices(cells))
     mesh = mend_crossed_diagonals(mesh, warn)
-    return mesh, _tags(mesh, blocks, numbers, raw.points, warn)
+    tags = _tags(mesh, blocks, numbers, raw.points, warn)
+    tags.unusable |= raw.unusable
+    return mesh, tags

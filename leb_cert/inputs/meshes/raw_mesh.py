@@ -39,10 +39,14 @@ class CellBlock:
 
 @dataclass
 class RawMesh:
-    """`points` are doubles, or singles from a binary file. Nodes are numbered from 0."""
+    """`points` are doubles, or singles from a binary file. Nodes are numbered from 0.
+
+    `unusable` says, for a tag that the file names but that marks nothing, why that is.
+    """
 
     points: Array
     blocks: list[CellBlock]
+    unusable: dict[str, str] = field(default_factory=dict)
 
 
 def rows_by_label(labels: Array, prefix: str = "") -> dict[str, Array]:

@@ -4,8 +4,8 @@ from itertools import combinations
 
 import numpy as np
 
+from leb_cert.geometry.graphs import equal_pairs
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.tiling import equal_pairs
 from leb_cert.model.problem import Problem, Support
 from leb_cert.numbers import place
 

@@ -31,8 +31,9 @@ def check_straight(points: Array, block: CellBlock) -> None:
     for column in block.nodes.T[count:]:
         offsets = np.min([np.abs(points[column] - middle).max(axis=1) for middle in middles], axis=0)
         if len(bad := np.flatnonzero(offsets > allowed)):
+            cell = bad[0]
             raise MeshError(
-                f"the {block.shape} cell at {place(corners[bad[0]].mean(axis=0))} is curved or of high order: "
-                f"its node at {place(points[column[bad[0]]])} is {offsets[bad[0]]:.2g} from the middle of a "
+                f"the {block.shape} cell at {place(corners[cell].mean(axis=0))} is curved or of high order: "
+                f"its node at {place(points[column[cell]])} is {offsets[cell]:.2g} from the middle of a "
                 "straight edge. Bounds hold for straight sides only; save a first-order mesh"
             )

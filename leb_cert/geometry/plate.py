@@ -1,0 +1,59 @@
+"""A problem on a mesh: what each cell, face and vertex carries."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from leb_cert.geometry.boundary import face_supports
+from leb_cert.geometry.interior import Locator, region_numbers
+from leb_cert.geometry.mesh import Mesh
+from leb_cert.geometry.vectors import Array, freeze
+from leb_cert.model.problem import Problem, Support
+from leb_cert.model.section import Section
+
+
+@dataclass(frozen=True, eq=False)
+class Plate:
+    """`supports` has an entry for each face of `mesh.boundary`, and the two masks one for every face.
+
+    Cell T has the section `problem.sections[section_of[T]]`, and point i is the vertex `point_vertices[i]`.
+    """
+
+    problem: Problem
+    mesh: Mesh
+    supports: tuple[Support, ...]
+    fixes_value: Array
+    fixes_slope: Array
+    section_of: Array
+    point_vertices: tuple[int, ...]
+
+    def __post_init__(self) -> None:
+        freeze(self.fixes_value, self.fixes_slope, self.section_of)
+
+    @property
+    def pins(self) -> list[int]:
+        points = zip(self.point_vertices, self.problem.points, strict=True)
+        return [vertex for vertex, point in points if point.pinned]
+
+    def parts(self) -> list[tuple[Section, Array]]:
+        """Return each section that occurs, with its cells."""
+        sections = self.problem.sections
+        return [(sections[i], np.flatnonzero(self.section_of == i)) for i in np.unique(self.section_of)]
+
+
+def place_on(mesh: Mesh, problem: Problem) -> Plate:
+    """Success proves that a valid mesh has each point as a vertex, and follows each line and region.
+
+    The supports of the boundary are only looked up. `tiling.check_tiling` proves them, and the mesh.
+    """
+    supports, locator = face_supports(mesh, problem.boundary), Locator(mesh)
+    value, slope = np.zeros((2, len(mesh.faces.vertices)), dtype=bool)
+    value[mesh.boundary.numbers] = [support.fixes_value for support in supports]
+    slope[mesh.boundary.numbers] = [support.fixes_slope for support in supports]
+    for number, line in enumerate(problem.lines):
+        faces = [face for face, _ in locator.faces(line.edge, f"line {number}")]
+        value[faces] = True
+        slope[faces] |= line.support.fixes_slope
+    vertices = [locator.vertex(point.at, f"point {number}") for number, point in enumerate(problem.points)]
+    section_of = region_numbers(mesh, problem.regions, locator)
+    return Plate(problem, mesh, tuple(supports), value, slope, section_of, tuple(vertices))

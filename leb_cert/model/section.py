@@ -1,0 +1,94 @@
+"""The coefficients of a plate, where they are constant. See docs/theory.md, "Notation"."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from leb_cert.errors import InputError
+
+# The names of laminate theory. `Rigidity.of_laminate` says what they mean.
+LAMINATE_KEYS = ("d11", "d12", "d22", "d66", "d16", "d26")
+LARGEST_COEFFICIENT = 10**100
+# A rigidity or a mass per area may differ from the plate's unit by this factor.
+CONTRAST = 10**15
+
+
+def tensor_components(dimension: int) -> list[tuple[int, int]]:
+    """Return the index pairs a ≤ b of a symmetric tensor."""
+    return [(a, b) for a in range(dimension) for b in range(a, dimension)]
+
+
+def require_coefficient(name: str, value: Fraction) -> None:
+    if not 0 <= value <= LARGEST_COEFFICIENT:
+        raise InputError(f"{name} must not be negative, nor above 1e100")
+
+
+@dataclass(frozen=True)
+class Rigidity:
+    """The tensor ℂ, as ℂ∇²u : ∇²u = Σ matrix[I][J] ∂_I u ∂_J u over the `tensor_components` I and J.
+
+    `coercivity` is a number c > 0 with ℂτ : τ ≥ c τ : τ. Make a rigidity with one of the two class methods.
+    """
+
+    matrix: tuple[tuple[Fraction, ...], ...]
+    coercivity: Fraction
+    is_isotropic: bool
+
+    @classmethod
+    def of_poisson(cls, poisson: Fraction, dimension: int) -> "Rigidity":
+        """Return ℂτ = (1−ν)τ + ν tr(τ) I. Its coercivity is its least eigenvalue."""
+        least = min(1 - poisson, 1 + (dimension - 1) * poisson)
+        if not least > 0:
+            raise InputError(f"Poisson's ratio must lie strictly between {Fraction(-1, dimension - 1)} and 1")
+
+        def entry(first: tuple[int, int], second: tuple[int, int]) -> Fraction:
+            if first == second:
+                return Fraction(1) if first[0] == first[1] else 2 * (1 - poisson)
+            return poisson if first[0] == first[1] and second[0] == second[1] else Fraction(0)
+
+        components = tensor_components(dimension)
+        return cls(tuple(tuple(entry(i, j) for j in components) for i in components), least, True)
+
+    @classmethod
+    def of_laminate(
+        cls, d11: Fraction, d12: Fraction, d22: Fraction, d66: Fraction, d16: Fraction, d26: Fraction
+    ) -> "Rigidity":
+        """Return d11 u_xx² + 2 d12 u_xx u_yy + d22 u_yy² + 4 d66 u_xy² + 4 (d16 u_xx + d26 u_yy) u_xy.
+
+        Success proves that it is positive definite. Unless it is isotropic, its coercivity is 1 / tr ℂ⁻¹.
+        """
+        minors = d22 * d66 - d26**2, d11 * d66 - d16**2, d11 * d22 - d12**2
+        determinant = d11 * minors[0] - d12 * (d12 * d66 - d16 * d26) + d16 * (d12 * d26 - d16 * d22)
+        if not (d11 > 0 and minors[2] > 0 and determinant > 0):
+            raise InputError("the bending matrix is not positive definite, so some bending costs no energy")
+        if not Fraction(1, CONTRAST) <= max(d11, d22, d66) <= CONTRAST:
+            raise InputError("a rigidity must be from 1e-15 to 1e15 times the plate's (a limit of leb-cert)")
+        matrix = ((d11, 2 * d16, d12), (2 * d16, 4 * d66, 2 * d26), (d12, 2 * d26, d22))
+        if d16 == d26 == 0 and d11 == d22 == d12 + 2 * d66:
+            return cls(matrix, d11 - abs(d12), True)
+        # The eigenvalues of ℂ are those on (u_xx, u_yy, √2 u_xy), which halves the last term of the trace.
+        return cls(matrix, determinant / (minors[0] + minors[1] + minors[2] / 2), False)
+
+    @cached_property
+    def laminate(self) -> dict[str, Fraction]:
+        """The arguments of `of_laminate`, in 2D."""
+        (d11, twice_d16, d12), (_, four_d66, twice_d26), (_, _, d22) = self.matrix
+        values = d11, d12, d22, four_d66 / 4, twice_d16 / 2, twice_d26 / 2
+        return dict(zip(LAMINATE_KEYS, values, strict=True))
+
+    def times(self, factor: Fraction) -> "Rigidity":
+        return Rigidity.of_laminate(**{key: factor * value for key, value in self.laminate.items()})
+
+
+@dataclass(frozen=True)
+class Section:
+    """A part R of the plate adds ∫_R (ℂ∇²u : ∇²v + foundation · uv) to a, and ∫_R mass · uv to b."""
+
+    rigidity: Rigidity
+    mass: Fraction = Fraction(1)
+    foundation: Fraction = Fraction(0)
+
+    def __post_init__(self) -> None:
+        if not Fraction(1, CONTRAST) <= self.mass <= CONTRAST:
+            raise InputError("a mass per area must be positive, from 1e-15 to 1e15 times the plate's")
+        require_coefficient("a foundation", self.foundation)
