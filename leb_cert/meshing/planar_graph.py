@@ -1,24 +1,31 @@
-"""A polygon's corners and the points added so far, and how well they triangulate."""
+"""The nodes that a mesh must have and those added so far, and how well they triangulate."""
 
 import math
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from leb_cert.geometry.vectors import Array
 from leb_cert.meshing.delaunay import delaunay
-from leb_cert.meshing.rings import closed_pairs
+from leb_cert.meshing.layout import Layout
+from leb_cert.meshing.planar.segments import Triple, line_of
+from leb_cert.meshing.rings import between, closed_pairs
+from leb_cert.meshing.wedges import Arm, Wedge, wedges_at
 from leb_cert.model.problem import Point
 
 SMALLEST_ANGLE = math.radians(25)
-_SHARP = math.radians(60)
+# A wedge up to this angle cannot be filled with well-shaped triangles.
+NARROW = SMALLEST_ANGLE + 0.05
 
 
 class Node(NamedTuple):
-    """`sides` are the polygon's sides through the node: two at a corner, none in the interior.
+    """`sides` are those through the node. On the boundary, the last is the one that leads on from it.
 
-    Side i starts at corner i.
+    Side i of the polygon starts at corner i. Each line that carries inner segments counts as a further side.
     """
 
     exact: Point
@@ -28,6 +35,10 @@ class Node(NamedTuple):
 
 def node_at(point: Point, sides: tuple[int, ...] = ()) -> Node:
     return Node(point, complex(float(point[0]), float(point[1])), sides)
+
+
+def piece(first: int, second: int) -> tuple[int, int]:
+    return (first, second) if first < second else (second, first)
 
 
 class Triangulation(NamedTuple):
@@ -40,58 +51,116 @@ class Triangulation(NamedTuple):
 
 @dataclass
 class PlanarGraph:
-    """`following` maps each boundary node to the next, and `sharp` each sharp corner to its angle."""
+    """`following` maps each boundary node to the next, and `inner` each piece of a segment to its side.
 
-    nodes: dict[int, Node]
-    following: dict[int, int]
-    sharp: dict[int, float]
-    next_key: int
+    The nodes with keys below `given` must stay. `sharp` maps the corner of each wedge to its least angle.
+    """
+
+    nodes: dict[int, Node] = field(default_factory=dict)
+    following: dict[int, int] = field(default_factory=dict)
+    inner: dict[tuple[int, int], int] = field(default_factory=dict)
+    wedges: dict[tuple[int, int], Wedge] = field(default_factory=dict)
+    sharp: dict[int, float] = field(default_factory=dict)
+    given: int = 0
+    next_key: int = 0
 
     @classmethod
-    def of_rings(cls, rings: list[list[Point]]) -> "PlanarGraph":
-        following: dict[int, int] = {}
-        for ring in rings:
-            following.update(closed_pairs(range(len(following), len(following) + len(ring))))
-        corners = [point for ring in rings for point in ring]
-        nodes = {b: node_at(corners[b], (a, b)) for a, b in following.items()}
-        sharp = {}
-        for key, node in nodes.items():
-            back, ahead = (nodes[other].rounded - node.rounded for other in (node.sides[0], following[key]))
-            if 0 < (angle := float(np.angle(back * ahead.conjugate()))) < _SHARP:
-                sharp[key] = angle
-        return cls(nodes, following, sharp, len(nodes))
+    def of_layout(cls, layout: Layout) -> "PlanarGraph":
+        graph = cls()
+        for ring in layout.rings:
+            graph.following.update(closed_pairs(range(graph.next_key, graph.next_key + len(ring))))
+            graph.next_key += len(ring)
+        corners = [point for ring in layout.rings for point in ring]
+        graph.nodes = {b: node_at(corners[b], (a, b)) for a, b in graph.following.items()}
+        for last, points in layout.on_sides.items():
+            for point in points:
+                last = graph.add(point, (last, graph.following[last]))
+        keys = {node.exact: key for key, node in graph.nodes.items()}
+        keys.update({point: graph.add(point) for point in layout.marks if point not in keys})
+        lines: dict[Triple, int] = {}
+        for start, end in layout.inner:
+            side = lines.setdefault(line_of((start, end)), len(corners) + len(lines))
+            graph.inner[piece(keys[start], keys[end])] = side
+            for key in (keys[start], keys[end]):
+                if side not in (node := graph.nodes[key]).sides:
+                    graph.nodes[key] = node._replace(sides=(side, *node.sides))
+        graph.given = graph.next_key
+        graph._find_wedges()
+        return graph
+
+    def _find_wedges(self) -> None:
+        ends = [*self.following.items(), *self.inner]
+        ends += [(b, a) for a, b in reversed(ends)]
+        arms = defaultdict(list)
+        for a, b in ends:
+            direction = self.nodes[b].rounded - self.nodes[a].rounded
+            arms[a].append(Arm(self.side_of(a, b), direction, piece(a, b) in self.inner))
+        for corner, fan in arms.items():
+            for sides, wedge in wedges_at(corner, fan):
+                self.wedges[sides] = wedge
+                self.sharp[corner] = min(wedge.angle, self.sharp.get(corner, math.pi))
 
     def copy(self) -> "PlanarGraph":
-        return replace(self, nodes=dict(self.nodes), following=dict(self.following))
+        return replace(self, nodes=dict(self.nodes), following=dict(self.following), inner=dict(self.inner))
 
-    def add(self, point: Point, after: int | None = None) -> None:
-        """Add an interior node, or a boundary node that follows `after`."""
+    def side_of(self, first: int, second: int) -> int:
+        """The side on which two nodes are next to each other."""
+        if (side := self.inner.get(piece(first, second))) is not None:
+            return side
+        return self.nodes[first if self.following[first] == second else second].sides[-1]
+
+    def point_on_side(self, first: int, second: int, share: Fraction) -> Point:
+        """A point between two nodes that are next to each other on a side. All such points come from here."""
+        return between(self.nodes[first].exact, self.nodes[second].exact, share)
+
+    def add(self, point: Point, within: tuple[int, int] | None = None) -> int:
+        """Add a free node, or one that splits a piece of a side. A boundary piece must be in order."""
         key, self.next_key = self.next_key, self.next_key + 1
-        self.nodes[key] = node_at(point, () if after is None else self.nodes[after].sides[-1:])
-        if after is not None:
-            self.following[key], self.following[after] = self.following[after], key
+        if within is None:
+            self.nodes[key] = node_at(point)
+            return key
+        (start, end), side = within, self.side_of(*within)
+        self.nodes[key] = node_at(point, (side,))
+        if self.inner.pop(piece(start, end), None) is None:
+            self.following[key], self.following[start] = end, key
+        else:
+            self.inner[start, key] = self.inner[end, key] = side
+        return key
 
     def remove(self, key: int) -> None:
-        if self.nodes.pop(key).sides:
+        """Remove a node that was added."""
+        sides = self.nodes.pop(key).sides
+        if key in self.following:
             before = next(node for node, after in self.following.items() if after == key)
             self.following[before] = self.following.pop(key)
+        elif sides:
+            first, second = (ends for ends in self.inner if key in ends)
+            del self.inner[first], self.inner[second]
+            self.inner[piece(*{*first, *second} - {key})] = sides[0]
 
     def _wedge_angle(self, first: int, second: int) -> float:
-        """The angle of a sharp corner whose two sides hold the two nodes, or else π."""
-        a, b = self.nodes[first].sides, self.nodes[second].sides
-        for ones, others in ((a, b), (b, a)):
-            for corner in ones:
-                arriving = self.nodes[corner].sides[0]
-                if corner in self.sharp and arriving in others and corner not in (first, second):
-                    return self.sharp[corner]
+        """The angle of a wedge whose two sides hold the two nodes, or else π."""
+        a, b = self.nodes[first], self.nodes[second]
+        for sides in (*product(a.sides, b.sides), *product(b.sides, a.sides)):
+            if wedge := self.wedges.get(sides):
+                corner = self.nodes[wedge.corner].rounded
+                if ((a.rounded - corner) * (b.rounded - corner).conjugate()).real > 0:
+                    return wedge.angle
         return math.pi
+
+    def on_segments(self, triangles: Array) -> Array:
+        """Mark each triangle's sides, from vertex i to vertex i+1, that are pieces of inner segments."""
+        ahead = triangles[:, [1, 2, 0]]
+        codes = np.minimum(triangles, ahead) * self.next_key + np.maximum(triangles, ahead)
+        return np.isin(codes, [a * self.next_key + b for a, b in self.inner])
 
     def triangulate(self) -> Triangulation:
         keys = np.array(list(self.nodes))
         numbers = {key: number for number, key in enumerate(self.nodes)}
         points = np.array([node.rounded for node in self.nodes.values()])
         segments = [(numbers[a], numbers[b]) for a, b in self.following.items()]
-        local, neighbours = delaunay(points.view(float).reshape(-1, 2), segments)
+        inner = [(numbers[a], numbers[b]) for a, b in self.inner]
+        local, neighbours = delaunay(points.view(float).reshape(-1, 2), segments, inner)
         triangles, edges = keys[local], points[local[:, [1, 2, 0]]] - points[local]
         angles = np.abs(np.angle(-edges[:, [2, 0, 1]] * edges.conj()))
         lengths = np.abs(edges)
@@ -101,7 +170,7 @@ class PlanarGraph:
             if self.sharp:
                 short = lengths[cell].argmin()
                 wedge = self._wedge_angle(int(triangles[cell, short]), int(triangles[cell, (short + 1) % 3]))
-                poor[cell] = wedge > SMALLEST_ANGLE + 0.05 or angles[cell].min() < 0.9 * wedge
+                poor[cell] = wedge > NARROW or angles[cell].min() < 0.9 * wedge
         cells = np.flatnonzero(poor)
         order = np.argsort(lengths[cells].min(axis=1), kind="stable")
         return Triangulation(triangles, neighbours, cells[order].tolist())

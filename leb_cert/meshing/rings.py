@@ -1,7 +1,10 @@
 """Closed rings of points in the plane, in any exact kind of number."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
+
+from leb_cert.model.problem import Point
 
 Corner = Sequence[Any]
 
@@ -9,6 +12,10 @@ Corner = Sequence[Any]
 def turn(a: Corner, b: Corner, c: Corner) -> Any:
     """Twice the signed area of a triangle: positive if it runs anticlockwise."""
     return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
+
+
+def between(start: Point, end: Point, share: Fraction) -> Point:
+    return tuple(a + share * (b - a) for a, b in zip(start, end, strict=True))
 
 
 def closed_pairs(ring: Sequence[Any]) -> list[tuple[Any, Any]]:

@@ -3,11 +3,13 @@
 import math
 from fractions import Fraction
 
-from leb_cert.errors import InputError
-from leb_cert.meshing.planar_graph import SMALLEST_ANGLE, PlanarGraph, Triangulation
+import numpy as np
+
+from leb_cert.meshing.layout import POLYGON_CELLS
+from leb_cert.meshing.planar_graph import NARROW, SMALLEST_ANGLE, PlanarGraph, Triangulation
+from leb_cert.meshing.rings import between as between
 from leb_cert.model.problem import Point
 
-POLYGON_CELLS = 100_000
 _ROUNDS = 150
 _CROWD = 64
 _RESOLUTION = 1e-13
@@ -15,11 +17,11 @@ _RESOLUTION = 1e-13
 _OFF_CENTRE = 0.45 / math.tan(SMALLEST_ANGLE / 2)
 
 
-def too_many_cells() -> InputError:
-    return InputError(
-        f"the polygon is too slender or too detailed: a well-shaped mesh of it is past the limit of "
-        f"{POLYGON_CELLS} triangles"
-    )
+class TooManyCells(Exception):
+    """`finest` is a place where the triangles were smallest."""
+
+    def __init__(self, finest: Point | None = None) -> None:
+        self.finest = finest
 
 
 def dyadic(value: float, tolerance: float) -> Fraction:
@@ -32,10 +34,6 @@ def snapped(point: complex, spacing: float) -> Point:
     return dyadic(point.real, spacing / 8), dyadic(point.imag, spacing / 8)
 
 
-def between(start: Point, end: Point, share: Fraction) -> Point:
-    return tuple(a + share * (b - a) for a, b in zip(start, end, strict=True))
-
-
 def _circumcentre(a: complex, b: complex, c: complex) -> complex:
     u, v = b - a, c - a
     return a + 1j * (u * abs(v) ** 2 - v * abs(u) ** 2) / (2 * (u.conjugate() * v).imag or 1e-200)
@@ -46,7 +44,9 @@ class _Round:
 
     def __init__(self, graph: PlanarGraph, mesh: Triangulation) -> None:
         self.graph = graph
-        self.triangles, self.neighbours = mesh.triangles.tolist(), mesh.neighbours.tolist()
+        self.triangles, self.across = mesh.triangles.tolist(), mesh.neighbours.tolist()
+        # An inner segment hides what is behind it, as the boundary does.
+        self.neighbours = np.where(graph.on_segments(mesh.triangles), -1, mesh.neighbours).tolist()
         self.at = {key: node.rounded for key, node in graph.nodes.items()}
         self.centres = [_circumcentre(self.at[a], self.at[b], self.at[c]) for a, b, c in self.triangles]
         self.taken: set[int] = set()
@@ -87,28 +87,64 @@ class _Round:
                     view = (self.at[start] - point).conjugate() * (self.at[end] - point)
                     # The point is beyond the segment, or sees it under more than 120°.
                     if view.imag <= 0 or view.real < -abs(view) / 2:
-                        self.split(other, start, end)
+                        self.split(other, index)
                         self.taken.add(cell)
                         return
         self.taken.update(cells)
         self.graph.add(exact)
 
-    def split(self, cell: int, start: int, end: int) -> None:
+    def facing(self, start: int, end: int, apex: int) -> Fraction | None:
+        """The share of a piece that is level with a node across a narrow wedge.
+
+        Nodes in such pairs let long triangles fill the wedge, however finely the plate beside it is meshed.
+        """
+        side = self.graph.side_of(start, end)
+        for other in self.graph.nodes[apex].sides if apex in self.graph.nodes else ():
+            wedge = self.graph.wedges.get((side, other)) or self.graph.wedges.get((other, side))
+            if wedge and wedge.inner and wedge.angle <= NARROW and wedge.corner != apex:
+                a, b, level = (abs(self.at[key] - self.at[wedge.corner]) for key in (start, end, apex))
+                gap = level * wedge.angle
+                if min(a, b) + gap / 2 < level < max(a, b) - gap / 2:
+                    return dyadic((level - a) / (b - a), gap / abs(b - a) / 8)
+        return None
+
+    def share(self, start: int, end: int, cells: list[int]) -> Fraction:
+        """Where to split a piece of a side, given the triangles on it."""
+        for cell in cells:
+            (apex,) = set(self.triangles[cell]) - {start, end}
+            if share := self.facing(start, end, apex):
+                return share
+        sharp, length = self.graph.sharp, abs(self.at[end] - self.at[start])
+        if (start in sharp) == (end in sharp):
+            return Fraction(1, 2)
+        # Equal distances from a sharp corner keep its two sides from splitting each other for ever.
+        angle = sharp[start if start in sharp else end]
+        share = dyadic(2 ** round(math.log2(length / 2)) / length, min(1 / 32, angle / 8))
+        return share if start in sharp else 1 - share
+
+    def split(self, cell: int, index: int) -> None:
+        start, end = self.triangles[cell][index], self.triangles[cell][(index + 1) % 3]
         a, b, nodes = self.at[start], self.at[end], self.graph.nodes
-        share = Fraction(1, 2)
-        if (start in self.graph.sharp) != (end in self.graph.sharp):
-            # Equal distances from a sharp corner keep its two sides from splitting each other for ever.
-            angle = self.graph.sharp[start if start in self.graph.sharp else end]
-            share = dyadic(2 ** round(math.log2(abs(b - a) / 2)) / abs(b - a), min(1 / 32, angle / 8))
-            share = share if start in self.graph.sharp else 1 - share
-        point = a + (b - a) * float(share)
-        if (cells := self.cavity(cell, point)) is None:
+        beside = [other for other in (cell, self.across[cell][index]) if other >= 0]
+        if self.taken.intersection(beside):
             return
+        share, cells = self.share(start, end, beside), []
+        for other in beside:
+            if (cavity := self.cavity(other, a + (b - a) * float(share))) is None:
+                return
+            cells += cavity
         self.taken.update(cells)
-        self.graph.add(between(nodes[start].exact, nodes[end].exact, share), after=start)
+        self.graph.add(self.graph.point_on_side(start, end, share), (start, end))
         for key in {key for other in cells for key in self.triangles[other]}:
-            if key in nodes and not nodes[key].sides and abs(2 * self.at[key] - a - b) < abs(b - a):
+            free = key >= self.graph.given and key in nodes and not nodes[key].sides
+            if free and abs(2 * self.at[key] - a - b) < abs(b - a):
                 self.graph.remove(key)
+
+
+def _finest_place(graph: PlanarGraph, mesh: Triangulation) -> Point:
+    """A node of the smallest poor triangle. The last round may have removed some."""
+    keys = mesh.triangles[mesh.poor].ravel().tolist()
+    return graph.nodes[next((key for key in keys if key in graph.nodes), 0)].exact
 
 
 def refine(graph: PlanarGraph) -> Triangulation:
@@ -124,6 +160,6 @@ def refine(graph: PlanarGraph) -> Triangulation:
         if not current.taken:
             break
         if 2 * len(graph.nodes) - len(graph.following) > POLYGON_CELLS:
-            raise too_many_cells()
+            raise TooManyCells(_finest_place(graph, mesh))
         mesh = graph.triangulate()
     return mesh

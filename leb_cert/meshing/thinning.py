@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from leb_cert.meshing.planar_graph import PlanarGraph, Triangulation, node_at
-from leb_cert.meshing.steiner import between, snapped
+from leb_cert.meshing.rings import between
+from leb_cert.meshing.steiner import snapped
 
 # Each trial triangulates anew, so this bounds trials times nodes.
 _EFFORT = 200_000
@@ -18,8 +19,10 @@ def _thinner(graph: PlanarGraph, mesh: Triangulation, key: int) -> Iterator[Plan
     for other in sorted(set(mesh.triangles[(mesh.triangles == key).any(axis=1)].ravel().tolist())):
         neighbour = graph.nodes[other]
         if other > key and neighbour.sides == node.sides:
-            middle = between(node.exact, neighbour.exact, Fraction(1, 2))
-            if not node.sides:
+            if node.sides:
+                middle = graph.point_on_side(key, other, Fraction(1, 2))
+            else:
+                middle = between(node.exact, neighbour.exact, Fraction(1, 2))
                 middle = snapped(node_at(middle).rounded, abs(node.rounded - neighbour.rounded))
             if all(middle != present.exact for present in without.nodes.values()):
                 moved = without.copy()
@@ -28,7 +31,9 @@ def _thinner(graph: PlanarGraph, mesh: Triangulation, key: int) -> Iterator[Plan
 
 
 def _conforms(graph: PlanarGraph, mesh: Triangulation) -> bool:
-    """A moved point may have landed on the boundary or beyond it."""
+    """A moved point may have landed on a segment, on the boundary or beyond it."""
+    if graph.inner and graph.on_segments(mesh.triangles).sum() != 2 * len(graph.inner):
+        return False
     on_boundary = (mesh.neighbours < 0).sum() == len(graph.following)
     return bool(on_boundary) and len(set(mesh.triangles.ravel().tolist())) == len(graph.nodes)
 
@@ -37,7 +42,7 @@ def thin(graph: PlanarGraph, mesh: Triangulation) -> tuple[PlanarGraph, Triangul
     effort, size = _EFFORT, 0
     while size != len(graph.nodes) and not mesh.poor:
         size = len(graph.nodes)
-        for key in [key for key, node in graph.nodes.items() if len(node.sides) < 2]:
+        for key in [key for key in graph.nodes if key >= graph.given]:
             for trial in _thinner(graph, mesh, key):
                 if (effort := effort - size) < 0:
                     return graph, mesh

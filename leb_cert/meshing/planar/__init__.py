@@ -1,0 +1,1 @@
+"""Exact geometry of points, segments and areas in the plane."""
