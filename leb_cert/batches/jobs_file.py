@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,17 +13,17 @@ from leb_cert.errors import InputError
 from leb_cert.inputs.builtin import BUILT_INS
 from leb_cert.inputs.typed.documents import decode_typed, parse_toml
 from leb_cert.inputs.validation import as_exact, check_keys, is_list, located, shown
+from leb_cert.options.declaration import Kind, with_tables
+from leb_cert.options.requests import CertifyRequest
 
 JobsSource = files.PathName | Mapping[str, Any]
 
-_WHOLE = ("count", "digits", "degree", "upper_degree", "refine")
-_EXACT = ("sigma", "poisson", "max_time")
-_SWITCHES = ("fixed_mesh", "lower_only")
-OPTIONS = (*_WHOLE, *_EXACT, *_SWITCHES, "stabilization", "support", "material")
-_MATERIAL = ("young", "density", "thickness", "unit")
+OPTIONS = {name: option for name, option in CertifyRequest.options().items() if option.kind is not Kind.FILE}
+_PARTS = {name: part for option in OPTIONS.values() for name, part in option.parts.items()}
+_KINDS = {"domain": Kind.TEXT} | {name: option.kind for name, option in (OPTIONS | _PARTS).items()}
 _SHAPES = ("domain", "polygon", "vertices")
 _INLINE = ("polygon", "supports", "holes", "hole_supports", "vertices", "cells")
-_SETTINGS = ("domain", *_INLINE, *OPTIONS, *_MATERIAL)
+_SETTINGS = ("domain", *_INLINE, *OPTIONS, *_PARTS)
 
 
 @dataclass(frozen=True)
@@ -35,33 +36,43 @@ class JobEntry:
 
 
 def _checked(key: str, value: Any) -> Any:
-    if key in _WHOLE and (isinstance(value, bool) or not isinstance(value, int)):
+    """Return the value in the form that the job's fingerprint hashes, which must never change."""
+    kind = _KINDS.get(key)
+    if kind is Kind.WHOLE and (isinstance(value, bool) or not isinstance(value, int)):
         raise InputError(f"{key} must be a whole number, not {shown(value)}")
-    if key in _SWITCHES and not isinstance(value, bool):
+    if kind is Kind.SWITCH and not isinstance(value, bool):
         raise InputError(f"{key} must be true or false, not {shown(value)}")
-    if key in ("domain", "stabilization") and not isinstance(value, str | os.PathLike):
+    if kind is Kind.TEXT and not isinstance(value, str | os.PathLike):
         raise InputError(f"{key} must be text, not {shown(value)}")
-    if key == "max_time":
+    if kind is Kind.SECONDS:
         if not 0 <= (seconds := as_exact(value, key)) <= 10**12:
-            raise InputError(f"max_time must be from 0 to 1e12 seconds, not {shown(value)}")
+            raise InputError(f"{key} must be from 0 to 1e12 seconds, not {shown(value)}")
         return float(seconds)
-    return as_exact(value, key) if key in (*_EXACT, "young", "density", "thickness") else value
+    if kind is Kind.QUANTITY and isinstance(value, str):
+        # Text that is no bare number is for the reader to judge.
+        with suppress(InputError):
+            return as_exact(value, key)
+        return value
+    return as_exact(value, key) if kind in (Kind.NUMBER, Kind.QUANTITY) else value
 
 
 def _settings(table: object, known: tuple[str, ...]) -> dict[str, Any]:
-    """Return a table's checked entries, with underscores in the keys and the material's among them."""
+    """Return the checked entries of a table and of its inner tables, with underscores in the keys."""
     if not isinstance(table, Mapping):
         raise InputError(f"it must be a table, not {shown(table)}")
-    material = table.get("material", {})
-    if not isinstance(material, Mapping):
-        raise InputError(f"material must be a table of young, density and thickness, not {shown(material)}")
-    check_keys(material, _MATERIAL, "material key")
-    pairs = [(str(key).replace("-", "_"), value) for key, value in (*table.items(), *material.items())]
+    entries = list(table.items())
+    for name, option in OPTIONS.items():
+        if option.kind is Kind.TABLE and name in table:
+            if not isinstance(inner := table[name], Mapping):
+                raise InputError(f"{name} must be a table of {', '.join(option.parts)}, not {shown(inner)}")
+            check_keys(inner, option.parts, f"{name} key")
+            entries += inner.items()
+    pairs = [(str(key).replace("-", "_"), value) for key, value in entries]
     check_keys(dict(pairs), known)
     for key, count in Counter(key for key, _ in pairs).items():
         if count > 1:
             raise InputError(f"{key} is given twice")
-    return {key: _checked(key, value) for key, value in pairs if key != "material"}
+    return {key: _checked(key, value) for key, value in pairs if _KINDS.get(key) is not Kind.TABLE}
 
 
 def _merged(defaults: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
@@ -95,10 +106,8 @@ def _entry(number: int, table: object, defaults: dict[str, Any], folder: Path) -
         settings = _merged(defaults, _settings(table, ("name", *_SETTINGS)))
         if not isinstance(name, str) or not name.strip():
             raise InputError('it needs a name in quotes, such as name = "wide"')
-        options = {key: settings[key] for key in OPTIONS if key in settings}
-        if material := {key: settings[key] for key in _MATERIAL if key in settings}:
-            options["material"] = material
-        return JobEntry(name, _domain(settings, folder), options)
+        options = {key: value for key, value in settings.items() if key in OPTIONS or key in _PARTS}
+        return JobEntry(name, _domain(settings, folder), with_tables(options, OPTIONS))
 
 
 def _entries(document: Mapping[str, Any], folder: Path) -> list[JobEntry]:

@@ -10,8 +10,8 @@ from leb_cert.display.results import claim_text, text_table
 from leb_cert.display.text import name_of
 from leb_cert.errors import InputError
 from leb_cert.files import is_same_file
-
-_MATERIAL = ("young", "density", "thickness", "unit")
+from leb_cert.options.declaration import with_tables
+from leb_cert.options.requests import CertifyRequest
 
 
 def _refuse_overwriting(domain: str, output: str | None) -> None:
@@ -22,9 +22,9 @@ def _refuse_overwriting(domain: str, output: str | None) -> None:
 def certify(domain: str, json: bool = False, **options: Any) -> int:
     output = options.setdefault("output", f"{Path(domain).stem}.leb.json")
     _refuse_overwriting(domain, output)
-    material = {name: options.pop(name) for name in _MATERIAL if name in options}
+    options = with_tables(options, CertifyRequest.options())
     with progress_display() as progress:
-        result = leb_cert.certify(domain, material=material or None, progress=progress, warn=warn, **options)
+        result = leb_cert.certify(domain, progress=progress, warn=warn, **options)
     content = result.certificate.content
     if result.estimate is not None:
         complain(f"lower bounds only: the digits follow an unproved error estimate, {result.estimate:.1e}")

@@ -4,7 +4,6 @@ import getpass
 import os
 import sys
 import tempfile
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -21,8 +20,7 @@ from cryptography.hazmat.primitives.serialization import (
 
 from leb_cert import files
 from leb_cert.errors import InputError
-
-Passphrase = str | bytes | Callable[[], str] | None
+from leb_cert.options.requests import Passphrase
 
 PASSPHRASE_VARIABLE = "LEB_CERT_PASSPHRASE"
 _ADVICE = "make one with: ssh-keygen -t ed25519"

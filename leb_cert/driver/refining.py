@@ -1,14 +1,15 @@
 """Refine until the digits are proved, or until time, memory or precision runs out."""
 
+import math
 import time
 from dataclasses import dataclass
-from fractions import Fraction
 
 from leb_cert import limits
 from leb_cert.approx.adaptive import Adaptivity, Round
 from leb_cert.approx.hints import SEARCH_FAILURES
 from leb_cert.certificate.claim import Claim, Method
 from leb_cert.driver.cost import Cost, count_shapes, estimate_cost, memory_limit
+from leb_cert.driver.goal import Goal, proved_width
 from leb_cert.driver.proving import Proof
 from leb_cert.elements.polynomials import space_size
 from leb_cert.errors import InputError
@@ -31,36 +32,33 @@ _TOO_SMALL = "the cells at a corner have reached the smallest size allowed"
 class Outcome:
     """`shortfall` says why the digits were not reached, or is None if they were."""
 
+    plate: Plate
     claim: Claim
     shortfall: str | None
     estimate: float | None = None
-
-
-def proved_width(claim: Claim) -> Fraction | None:
-    """Return the largest (upper − lower) / lower, or None if it is unbounded for some eigenvalue."""
-    widths = [Fraction(0)]
-    for bound in claim.bounds:
-        if bound.upper is None or (bound.lower == 0 and bound.upper > 0):
-            return None
-        widths.append(bound.upper and bound.upper / bound.lower - 1)
-    return max(widths)
 
 
 def discrete_eigenvalues(plate: Plate, method: Method) -> int:
     return len(plate.mesh) * space_size(plate.mesh.dimension, method.degree + 2)
 
 
-def prove_fixed(plate: Plate, method: Method, count: int, digits: int, note: Notify) -> Claim:
+def prove_fixed(plate: Plate, method: Method, count: int, goal: Goal, note: Notify) -> Outcome:
     if count > (available := discrete_eigenvalues(plate, method)):
         raise InputError(f"this mesh and degree have only {available} discrete eigenvalues; add --refine")
-    return Proof(plate, method, count, digits, note).run()
+    claim = Proof(plate, method, count, goal.digits, note).run()
+    if goal.is_reached(claim):
+        return Outcome(plate, claim, None)
+    if any(bound.upper is None for bound in claim.bounds):
+        return Outcome(
+            plate, claim, "the C¹ space on this mesh is too small for an upper bound; add --refine"
+        )
+    return Outcome(plate, claim, "the mesh is fixed")
 
 
 class Driver:
-    def __init__(self, method: Method, count: int, digits: int, max_time: float | None, note: Notify) -> None:
-        self._method, self._count, self._digits, self._note = method, count, digits, note
+    def __init__(self, method: Method, count: int, goal: Goal, max_time: float | None, note: Notify) -> None:
+        self._method, self._count, self._goal, self._note = method, count, goal, note
         self._deadline = None if max_time is None else time.monotonic() + max_time
-        self._target = Fraction(1, 10**digits)
 
     def _cost(self, plate: Plate) -> Cost:
         mesh = plate.mesh
@@ -78,11 +76,11 @@ class Driver:
             return f"a finer mesh would take {cost} to prove; allow that with --max-time" if slow else None
         return "the time is up" if time.monotonic() + seconds > self._deadline else None
 
-    def _search(self, adaptivity: Adaptivity, current: Round, goal: float) -> tuple[Round, str | None]:
-        """Return the first round that meets the goal, or else the best one and what stopped the search."""
+    def _search(self, adaptivity: Adaptivity, current: Round, aim: float) -> tuple[Round, str | None]:
+        """Return the first round that meets the aim, or else the best one and what stopped the search."""
         best, stalled, seconds = current, 0, 0.0
-        while current.error > goal or current.too_large.any():
-            if (plate := adaptivity.refine(current, goal)) is None:
+        while current.error > aim or current.too_large.any():
+            if (plate := adaptivity.refine(current, aim)) is None:
                 return best, _TOO_SMALL
             if obstacle := self._obstacle(plate, seconds * len(plate.mesh) / len(current.plate.mesh)):
                 return best, obstacle
@@ -109,29 +107,33 @@ class Driver:
         while discrete_eigenvalues(plate, self._method) < 12 * (self._count + 3):
             plate = refine_uniformly(plate, 1)
         self._first_cost = self._cost(plate)
-        adaptivity, goal = Adaptivity(plate, self._method, self._count), 0.95 * float(self._target)
+        adaptivity, aim = Adaptivity(plate, self._method, self._count), 0.95 * float(self._goal.width)
         try:
             current = self._solve(adaptivity, plate)
         except SEARCH_FAILURES:
-            claim = prove_fixed(plate, self._method, self._count, self._digits, self._note)
-            return Outcome(claim, "double precision cannot resolve this mesh")
+            claim = Proof(plate, self._method, self._count, self._goal.digits, self._note).run()
+            reached = self._goal.is_reached(claim, estimate=math.inf)
+            return Outcome(plate, claim, None if reached else "double precision cannot resolve this mesh")
         for _ in range(_PROOF_ATTEMPTS):
-            current, obstacle = self._search(adaptivity, current, goal)
-            proof = Proof(current.plate, self._method, self._count, self._digits, self._note)
+            current, obstacle = self._search(adaptivity, current, aim)
+            proof = Proof(current.plate, self._method, self._count, self._goal.digits, self._note)
             claim = proof.run(current.lower.spectrum, current.upper.spectrum if current.upper else None)
             if self._method.upper_degree is None:
                 return self._judge_lower(claim, current, obstacle)
+            if self._goal.is_reached(claim):
+                return Outcome(current.plate, claim, None)
             width = proved_width(claim)
-            if width is not None and width <= self._target:
-                return Outcome(claim, None)
             if obstacle or width is None or width > _SURPRISE * current.error:
                 break
-            goal = 0.7 * current.error * float(self._target / width)
-        return Outcome(claim, obstacle or "the proof is less tight than the floating-point estimate")
+            aim = 0.7 * current.error * float(self._goal.width / width)
+        return Outcome(
+            current.plate, claim, obstacle or "the proof is less tight than the floating-point estimate"
+        )
 
     def _judge_lower(self, claim: Claim, current: Round, obstacle: str | None) -> Outcome:
         """Add to the estimate whatever the proof gave away below λ_h."""
         lost = max(float(1 - b.lower / b.discrete[1]) if b.discrete[1] else 0.0 for b in claim.bounds)
         estimate = current.error + lost
+        reached = not obstacle and self._goal.is_reached(claim, estimate)
         reason = obstacle or "the lower bound is well below the discrete eigenvalue, as α + βλ_h > 1"
-        return Outcome(claim, None if estimate <= self._target and not obstacle else reason, estimate)
+        return Outcome(current.plate, claim, None if reached else reason, estimate)

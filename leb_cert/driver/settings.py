@@ -9,11 +9,9 @@ from leb_cert.elements.stabilizations import STABILIZATIONS
 from leb_cert.errors import InputError
 from leb_cert.geometry.plate import Plate
 from leb_cert.numbers import as_number, round_down
+from leb_cert.options.requests import CertifyRequest, Number
 from leb_cert.proof.bounds import least_coercivity
 
-Number = str | int | float | Fraction
-
-DEFAULT_DIGITS = {2: 6, 3: 3}
 # These give α ≈ 3/4 (the paper's choice) and 0.64 for `trace`, and α = 7/8 for `equilibrated`.
 _TRACE_SIGMA = {2: Fraction("0.4086"), 3: Fraction("0.3")}
 _EQUILIBRATED_SIGMA = Fraction(7, 8)
@@ -42,22 +40,13 @@ def choose_sigma(plate: Plate, stabilization: str, sigma: Number | None) -> Frac
     return value
 
 
-def choose_method(
-    plate: Plate,
-    digits: int,
-    count: int,
-    stabilization: str,
-    degree: int | None,
-    sigma: Number | None,
-    upper_degree: int | None,
-    lower_only: bool,
-) -> Method:
-    n = plate.mesh.dimension
-    degree = _default_degree(plate, digits, count) if degree is None else degree
+def choose_method(plate: Plate, request: CertifyRequest, digits: int) -> Method:
+    n, upper_degree = plate.mesh.dimension, request.upper_degree
+    degree = _default_degree(plate, digits, request.count) if request.degree is None else request.degree
     limits.require_range(f"the degree in {n}D", degree, 0, limits.DEGREE[n])
-    if lower_only and upper_degree is not None:
+    if request.lower_only and upper_degree is not None:
         raise InputError("an upper degree has no meaning with lower bounds only")
-    if not lower_only:
+    if not request.lower_only:
         # One degree more than R makes up for the smoothness that the C¹ elements impose at vertices.
         upper_degree = (
             max(degree + 3 + 2 * (n == 3), limits.LEAST_UPPER_DEGREE[n])
@@ -67,4 +56,5 @@ def choose_method(
         limits.require_range(
             f"the upper degree in {n}D", upper_degree, limits.LEAST_UPPER_DEGREE[n], limits.UPPER_DEGREE[n]
         )
-    return Method(stabilization, degree, choose_sigma(plate, stabilization, sigma), upper_degree)
+    sigma = choose_sigma(plate, request.stabilization, request.sigma)
+    return Method(request.stabilization, degree, sigma, upper_degree)

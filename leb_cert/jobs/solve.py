@@ -1,6 +1,5 @@
 """`solve`: the deflection under a load, in floats."""
 
-import warnings
 from dataclasses import dataclass, field
 
 from leb_cert import files, limits
@@ -12,12 +11,12 @@ from leb_cert.display.echo import summarise
 from leb_cert.display.vtu import write_vtu
 from leb_cert.driver.cost import admit_float_solve
 from leb_cert.driver.runtime import numerical_work
-from leb_cert.driver.settings import Number
 from leb_cert.geometry.plate import Plate
-from leb_cert.inputs.load import Domain, load_domain
-from leb_cert.inputs.supports import SupportArgument
+from leb_cert.jobs.loading import load_requested
 from leb_cert.meshing.uniform import refine_uniformly, remesh
-from leb_cert.notify import Notify, silent
+from leb_cert.notify import Notify
+from leb_cert.options.declaration import with_arguments_of
+from leb_cert.options.requests import SolveRequest
 
 _DEFAULT_DIGITS = {2: 6, 3: 2}
 _DEFAULT_DEGREE = {2: 4, 3: 3}
@@ -72,36 +71,23 @@ def _adapt(current: SourceSolution, load: Load, tolerance: float, progress: Noti
     return current
 
 
-def solve(
-    domain: Domain,
-    *,
-    load: str | float | Load = 1,
-    output: files.PathName | None = None,
-    degree: int | None = None,
-    cell_degree: int | None = None,
-    digits: int | None = None,
-    fixed_mesh: bool = False,
-    refine: int = 0,
-    support: SupportArgument = None,
-    poisson: Number | None = None,
-    progress: Notify = silent,
-    warn: Notify = warnings.warn,
-) -> Solution:
+@with_arguments_of(SolveRequest)
+def solve(request: SolveRequest) -> Solution:
     """Solve Δ²u = load. The load is a formula, or a function of arrays x, y (and z).
 
     A mesh that the user brings or refines is kept as it is, unless `digits` is given. Otherwise the mesh
     is adapted until η² ≤ 10^-digits · a(u, u).
     """
-    limits.require_range("digits", 1 if digits is None else digits, 1, 16)
+    digits, output, progress = request.digits, request.output, request.progress
     if output is not None:
         files.check_writable(output)
-    plate, own_mesh = load_domain(domain, support=support, poisson=poisson, warn=warn)
+    plate, own_mesh = load_requested(request)
     progress(summarise(plate))
-    plate, n = refine_uniformly(plate, refine), plate.mesh.dimension
-    degree = _DEFAULT_DEGREE[n] if degree is None else degree
-    cell_degree, function = check_degrees(plate, degree, cell_degree), as_load(load, plate)
+    plate, n = refine_uniformly(plate, request.refine), plate.mesh.dimension
+    degree = _DEFAULT_DEGREE[n] if request.degree is None else request.degree
+    cell_degree, function = check_degrees(plate, degree, request.cell_degree), as_load(request.load, plate)
     admit_float_solve(plate.mesh, max(degree, cell_degree - 2))
-    adaptive = not fixed_mesh and (digits is not None or not (own_mesh or refine))
+    adaptive = not request.fixed_mesh and (digits is not None or not (own_mesh or request.refine))
     tolerance = 10.0 ** -(digits or _DEFAULT_DIGITS[n])
     with numerical_work():
         result = SourceSolution(plate, source_method(plate, degree, cell_degree), function)

@@ -1,13 +1,12 @@
 """`study`: convergence histories by the paper's adaptive loop, in floats."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
 
-from leb_cert import files, limits
+from leb_cert import limits
 from leb_cert.approx.adaptive import LowerSolution, too_large_cells
 from leb_cert.approx.formula import Load
 from leb_cert.approx.hho import HhoMethod
@@ -16,21 +15,23 @@ from leb_cert.approx.source import SourceSolution, source_method
 from leb_cert.certificate.claim import Method
 from leb_cert.driver.cost import admit_float_solve
 from leb_cert.driver.runtime import numerical_work
-from leb_cert.driver.settings import Number, choose_sigma
+from leb_cert.driver.settings import choose_sigma
 from leb_cert.elements.hho_space import hho_space
 from leb_cert.errors import InputError
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
-from leb_cert.inputs.load import Domain, load_plate
-from leb_cert.inputs.supports import SupportArgument
+from leb_cert.jobs.loading import load_requested
 from leb_cert.jobs.solve import as_load, check_degrees
 from leb_cert.meshing.bisection import Bisection
 from leb_cert.meshing.uniform import refine_uniformly, remesh
-from leb_cert.notify import Notify, silent
+from leb_cert.notify import Notify
 from leb_cert.numbers import as_number
+from leb_cert.options.declaration import with_arguments_of
+from leb_cert.options.requests import StudyRequest
 from leb_cert.proof.bounds import constants, lower_bound
 
 _MOST_STEPS = 400
+_UNUSED = {"eigen": ("load", "cell_degree"), "source": ("count", "stabilization", "sigma", "reference")}
 
 
 @dataclass(frozen=True)
@@ -108,54 +109,45 @@ def _history(
     return Study(tuple(steps), (plate.mesh.points / plate.mesh.denominator).astype(float), plate.mesh.cells)
 
 
-def study(
-    kind: str,
-    domain: Domain,
-    *,
-    degree: int,
-    max_dofs: int,
-    uniform: bool = False,
-    plot: files.PathName | None = None,
-    reference: Number | None = None,
-    count: int = 1,
-    stabilization: str = "equilibrated",
-    sigma: Number | None = None,
-    load: str | float | Load = 1,
-    cell_degree: int | None = None,
-    support: SupportArgument = None,
-    poisson: Number | None = None,
-    progress: Notify = silent,
-    warn: Notify = warnings.warn,
-) -> Study:
+def _warn_of_unused(request: StudyRequest) -> None:
+    for name in _UNUSED[request.kind]:
+        if name in request.given and getattr(request, name) is not None:
+            request.warn(f"--{name.replace('_', '-')} has no effect on `study {request.kind}`")
+    if request.kind == "eigen" and request.reference is not None and request.plot is None:
+        request.warn("--reference has no effect without --plot")
+
+
+@with_arguments_of(StudyRequest)
+def study(request: StudyRequest) -> Study:
     """Follow eigenvalue `count` (kind "eigen") or the source problem ("source") up to `max_dofs` unknowns.
 
     With a `reference` value of the eigenvalue, the plot also shows reference − lower.
     """
+    kind, degree, stabilization, plot = request.kind, request.degree, request.stabilization, request.plot
     if kind not in ("eigen", "source"):
         raise InputError(f"a study is 'eigen' or 'source', not {kind!r}")
-    limits.require_range("max-dofs", max_dofs, 1, 20_000_000)
-    limits.require_range("count", count, 1, limits.COUNT)
-    exact = None if reference is None else float(as_number(reference, "reference"))
+    _warn_of_unused(request)
+    exact = None if request.reference is None else float(as_number(request.reference, "reference"))
     if plot is not None:
         from leb_cert.display.history import check_picture_path, plot_history
 
         check_picture_path(plot)
-    plate = load_plate(domain, support=support, poisson=poisson, warn=warn)
-    cell_degree = check_degrees(plate, degree, cell_degree)
+    plate, _ = load_requested(request)
+    cell_degree = check_degrees(plate, degree, request.cell_degree)
     with numerical_work():
         if kind == "eigen":
-            weight = choose_sigma(plate, stabilization, sigma)
+            weight = choose_sigma(plate, stabilization, request.sigma)
             method = HhoMethod.for_eigenvalues(plate, stabilization, degree, float(weight))
-            stepper = _eigen_stepper(method, Method(stabilization, degree, weight), count)
+            stepper = _eigen_stepper(method, Method(stabilization, degree, weight), request.count)
         else:
             method = source_method(plate, degree, cell_degree)
-            stepper = _source_stepper(method, as_load(load, plate))
-        result = _history(plate, method, stepper, max_dofs, uniform, progress)
+            stepper = _source_stepper(method, as_load(request.load, plate))
+        result = _history(plate, method, stepper, request.max_dofs, request.uniform, request.progress)
     if plot is not None:
         curves = {"η": [step.eta for step in result.steps]}
         if exact is not None and kind == "eigen":
             curves["reference − LEB"] = [exact - (step.lower or 0) for step in result.steps]
-        title = f"{kind}, k = {degree}, {'uniform' if uniform else 'adaptive'} (not verified)"
+        title = f"{kind}, k = {degree}, {'uniform' if request.uniform else 'adaptive'} (not verified)"
         plot_history(
             plot, [step.ndof for step in result.steps], curves, (degree + 1) / plate.mesh.dimension, title
         )

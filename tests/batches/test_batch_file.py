@@ -8,6 +8,7 @@ from leb_cert import InputError, certify
 from leb_cert.batches.bundle import InputBundle
 from leb_cert.batches.jobs_file import OPTIONS, read_jobs
 from leb_cert.batches.names import file_names
+from leb_cert.batches.task import Task
 from leb_cert.inputs.load import load_plate
 
 JOB = '[[job]]\nname = "a"\ndomain = "square"\n'
@@ -99,3 +100,20 @@ def test_a_bundle_carries_the_companion_files(tmp_path):
     for bundle in bundles:
         with bundle.unpacked() as path:
             assert load_plate(path).problem == load_plate("triangle").problem
+
+
+def test_a_job_keeps_the_fingerprint_that_finished_folders_hold():
+    job = {
+        "name": "a",
+        "domain": "square",
+        "count": 2,
+        "digits": 3,
+        "degree": 1,
+        "upper-degree": 5,
+        "refine": 1,
+    }
+    job |= {"sigma": "0.5", "poisson": 0.3, "max_time": 60, "fixed_mesh": True, "lower_only": False}
+    job |= {"stabilization": "trace", "support": ["free", "left=clamped"], "young": "2e11", "unit": "mm"}
+    (entry,) = read_jobs({"job": [job | {"material": {"density": 7850, "thickness": 0.002}}]})
+    expected = "6112ac583133371bc33858658195b0e51fa88c0d102cc6fc89b922b9f3e3fc29"
+    assert Task(entry.domain, entry.options).fingerprint == expected

@@ -1,0 +1,136 @@
+"""The arguments of `certify`, `solve` and `study`. docs/usage.md describes them."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from leb_cert import limits
+from leb_cert.files import PathName
+from leb_cert.notify import Notify, silent
+from leb_cert.options.declaration import Kind, Option, Request, option
+
+Number = str | int | float | Fraction
+Passphrase = str | bytes | Callable[[], str] | None
+
+
+@dataclass(kw_only=True)
+class PlateRequest(Request):
+    domain: PathName | Mapping[str, Any] = field(kw_only=False)
+    support: str | Sequence[str] | Mapping[str, str] | None = option(
+        Kind.REPEATED,
+        "clamped (default), simply-supported, guided or free: for the whole boundary or a tagged part",
+        "[NAME=]WORD",
+        default=None,
+        for_reader=True,
+    )
+    poisson: Number | None = option(
+        Kind.NUMBER, "Poisson's ratio; default 0", "NU", default=None, for_reader=True
+    )
+    progress: Notify = silent
+    warn: Notify = warnings.warn
+
+
+@dataclass(kw_only=True)
+class WithMaterial:
+    material: Mapping[str, object] | None = option(
+        Kind.TABLE,
+        "material, for results in physical units",
+        default=None,
+        for_reader=True,
+        parts={
+            "young": Option(Kind.QUANTITY, "Young's modulus", "PA"),
+            "density": Option(Kind.QUANTITY, "mass per volume", "KG/M3"),
+            "thickness": Option(Kind.QUANTITY, "the plate's thickness", "M"),
+            "unit": Option(Kind.TEXT, "unit of the coordinates, such as mm; default m"),
+        },
+    )
+
+
+@dataclass(kw_only=True)
+class WithMesh:
+    fixed_mesh: bool = option(Kind.SWITCH, "use the mesh as given, with no adaptive loop", default=False)
+    refine: int = option(Kind.WHOLE, "first halve h uniformly N times", "N", default=0)
+
+
+@dataclass(kw_only=True)
+class WithStabilization:
+    stabilization: str = option(
+        Kind.TEXT, "default: equilibrated", default="equilibrated", choices=("equilibrated", "trace")
+    )
+    sigma: Number | None = option(Kind.NUMBER, "the stabilization's weight", "S", default=None)
+
+
+@dataclass(kw_only=True)
+class WithSource:
+    load: str | float | Callable[..., Any] = option(
+        Kind.TEXT, "a formula in x, y and z; default 1", "EXPR", default=1
+    )
+    cell_degree: int | None = option(
+        Kind.WHOLE, "degree of the cell unknowns; default K+2", "L", default=None
+    )
+
+
+@dataclass(kw_only=True)
+class WithCertificate:
+    output: PathName | None = option(
+        Kind.FILE, "default: DOMAIN's name with .leb.json, here", "FILE", default=None, short="-o"
+    )
+    key: PathName | None = option(
+        Kind.FILE, "OpenSSH Ed25519 private key; default: one made on first use", "FILE", default=None
+    )
+    passphrase: Passphrase = field(default=None, repr=False)
+    signed: bool = True
+
+
+@dataclass(kw_only=True)
+class CertifyRequest(WithMaterial, WithStabilization, WithMesh, WithCertificate, PlateRequest):
+    count: int = option(Kind.WHOLE, "bound λ(1)…λ(M); default 1", "M", default=1, within=(1, limits.COUNT))
+    digits: int | None = option(
+        Kind.WHOLE,
+        "relative gap at most 10^-D; default 6 in 2D, 3 in 3D",
+        "D",
+        default=None,
+        within=(1, limits.DIGITS),
+    )
+    degree: int | None = option(Kind.WHOLE, "HHO degree; default: chosen for the digits", "K", default=None)
+    upper_degree: int | None = option(
+        Kind.WHOLE, "degree of the C¹ element; default: from K", "P", default=None
+    )
+    lower_only: bool = option(Kind.SWITCH, "no upper bounds; --digits follows an estimate", default=False)
+    max_time: float | None = option(
+        Kind.SECONDS, "then certify the best mesh so far", "SECONDS", default=None
+    )
+
+
+@dataclass(kw_only=True)
+class SolveRequest(WithMesh, WithSource, PlateRequest):
+    output: PathName | None = option(
+        Kind.FILE, "write the deflection for ParaView, as .vtu or .vtk", "FILE", default=None, short="-o"
+    )
+    degree: int | None = option(Kind.WHOLE, "default 4 in 2D, 3 in 3D", "K", default=None)
+    digits: int | None = option(
+        Kind.WHOLE, "adapt until η² is at most 10^-D of the energy", "D", default=None, within=(1, 16)
+    )
+
+
+@dataclass
+class _StudyKind:
+    """As the last base, it puts `kind` before `domain`."""
+
+    kind: str
+
+
+@dataclass(kw_only=True)
+class StudyRequest(WithSource, WithStabilization, PlateRequest, _StudyKind):
+    degree: int = option(Kind.WHOLE, "HHO degree", "K")
+    max_dofs: int = option(Kind.WHOLE, "stop before N unknowns are passed", "N", within=(1, 20_000_000))
+    uniform: bool = option(Kind.SWITCH, "refine uniformly, not adaptively", default=False)
+    plot: PathName | None = option(Kind.FILE, "draw the history, as .png, .svg or .pdf", "FILE", default=None)
+    reference: Number | None = option(
+        Kind.NUMBER, "the true eigenvalue, to plot the error", "VALUE", default=None
+    )
+    count: int = option(
+        Kind.WHOLE, "follow λ(M), marking for λ(1)…λ(M); default 1", "M", default=1, within=(1, limits.COUNT)
+    )
