@@ -51,18 +51,30 @@ class _Round:
         self.centres = [_circumcentre(self.at[a], self.at[b], self.at[c]) for a, b, c in self.triangles]
         self.taken: set[int] = set()
 
+    def view(self, point: complex, cell: int, index: int) -> complex:
+        """Its argument is the angle under which a point sees a triangle's side: negative from beyond it."""
+        start, end = self.triangles[cell][index], self.triangles[cell][(index + 1) % 3]
+        return (self.at[start] - point).conjugate() * (self.at[end] - point)
+
+    def reaches(self, point: complex, cell: int, index: int) -> bool:
+        """Decide whether a point that replaces a triangle also replaces its neighbour across a side."""
+        other = self.neighbours[cell][index]
+        centre = self.centres[other]
+        if abs(point - centre) < abs(self.at[self.triangles[other][0]] - centre) * (1 - 1e-9):
+            return True
+        # In a narrow wedge between segments the circles are too large for that test.
+        return bool(self.graph.inner) and self.view(point, cell, index).imag < 0
+
     def cavity(self, start: int, point: complex) -> list[int] | None:
         """The triangles that a new point would replace, or None if one of them is taken."""
         cells, seen = [start], {start, -1}
         for cell in cells:
             if cell in self.taken:
                 return None
-            for other in self.neighbours[cell]:
-                if other not in seen:
+            for index, other in enumerate(self.neighbours[cell]):
+                if other not in seen and self.reaches(point, cell, index):
                     seen.add(other)
-                    centre = self.centres[other]
-                    if abs(point - centre) < abs(self.at[self.triangles[other][0]] - centre) * (1 - 1e-9):
-                        cells.append(other)
+                    cells.append(other)
         return cells
 
     def improve(self, cell: int, off_centre: float = _OFF_CENTRE) -> None:
@@ -81,10 +93,9 @@ class _Round:
             self.improve(cell, math.inf)
             return
         for other in cells:
-            for index, start in enumerate(self.triangles[other]):
-                if self.neighbours[other][index] < 0:
-                    end = self.triangles[other][(index + 1) % 3]
-                    view = (self.at[start] - point).conjugate() * (self.at[end] - point)
+            for index, neighbour in enumerate(self.neighbours[other]):
+                if neighbour < 0:
+                    view = self.view(point, other, index)
                     # The point is beyond the segment, or sees it under more than 120°.
                     if view.imag <= 0 or view.real < -abs(view) / 2:
                         self.split(other, index)

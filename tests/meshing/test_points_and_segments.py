@@ -165,6 +165,13 @@ def test_a_narrow_wedge_needs_few_cells(slope):
     assert len(checked_plate(SQUARE, lines).mesh) < 60 * -math.log(float(slope))
 
 
+@pytest.mark.parametrize("gap", ["1e-5", "1e-8"])
+def test_segments_that_cross_at_a_tiny_angle(gap):
+    a, b, (_, shift) = exact((0.112, 0.939), (0.01, 0.117), (0, gap))
+    lines = [(a, b), ((a[0], a[1] + shift), (b[0], b[1] - shift))]
+    assert angles(checked_plate(SQUARE, lines).mesh).max() < 130
+
+
 def test_repeats_overlaps_and_order_change_nothing():
     lines = [segment((0, 0), (6, 2)), segment((1, 0), (1, 5)), segment((2, 0), (5, 0))]
     points = exact((1, 1), (5, 5))
