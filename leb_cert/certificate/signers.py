@@ -1,12 +1,12 @@
 """Who is trusted, from a file in the ALLOWED SIGNERS format of ssh-keygen(1)."""
 
+import calendar
 import math
 import os
 import re
 import time
 from base64 import b64decode
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from fnmatch import fnmatchcase
 
 from leb_cert import files
@@ -67,7 +67,11 @@ def _timestamp(text: str) -> float:
     if not (match := _TIME.fullmatch(text)):
         raise ValueError("a time must be YYYYMMDD[HHMM[SS]][Z]")
     year, month, day, hour, minute, second = (int(part or 0) for part in match.groups()[:6])
-    seconds = datetime(year, month, day, hour, minute, second, tzinfo=UTC if match[7] else None).timestamp()
+    if not (1 <= month <= 12 and 1 <= day <= 31 and hour <= 23 and minute <= 59 and second <= 61):
+        raise ValueError("a part of a time is out of range")
+    # As in ssh-keygen, 30 February is in March, and the last 0 makes local time standard time all year.
+    fields = (year, month, day, hour, minute, second, 0, 0, 0)
+    seconds = calendar.timegm(fields) if match[7] else time.mktime(fields)
     if seconds <= 0:
         raise ValueError("a time must be after the start of 1970")
     return seconds
@@ -112,13 +116,17 @@ def parse_allowed_signers(data: bytes, name: str) -> AllowedSigners:
     """A file with nothing but malformed lines is an error: most likely it is the wrong file."""
     entries: list[_Entry] = []
     skipped: list[str] = []
+    faults = 0
     for number, line in enumerate(files.decode_text(data, name).split("\n"), 1):
         if (line := line.strip(" \t\r")) and not line.startswith("#"):
             try:
                 entries.append(_entry(line))
             except (ValueError, OverflowError, OSError) as error:
-                if len(skipped) < _REPORTED_LINES:
+                faults += 1
+                if faults <= _REPORTED_LINES:
                     skipped.append(f"{name}, line {number}: {error}")
+    if faults > len(skipped):
+        skipped.append(f"{name}: {faults - len(skipped)} more lines are malformed")
     if skipped and not entries:
         raise InputError(f"{skipped[0]}; a line of allowed signers reads: NAME ssh-ed25519 AAAA...")
     return AllowedSigners(tuple(entries), tuple(skipped))

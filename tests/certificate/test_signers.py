@@ -1,3 +1,6 @@
+import time
+from datetime import UTC, datetime, timedelta
+
 import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from hypothesis import given
@@ -24,6 +27,7 @@ TRUSTED = [
     r'lab namespaces="a \"b\",leb-cert" KEY',
     'lab valid-after="20000101",valid-before="29990101120000Z" KEY',
     'lab valid-after="200001011200UTC" KEY',
+    'lab valid-after="20000231235961" KEY',
     'lab namespaces="git" KEY\nlab KEY',
 ]
 UNTRUSTED = [
@@ -56,6 +60,8 @@ UNTRUSTED = [
     'lab valid-after="29990101Z" KEY',
     'lab valid-after="2000-01-01" KEY',
     'lab valid-after="20001301" KEY',
+    'lab valid-after="20000132" KEY',
+    'lab valid-after="200001012400" KEY',
     'lab valid-after="19700101Z" KEY',
 ]
 
@@ -97,3 +103,25 @@ def test_nonsense_trusts_nobody(pieces):
         assert parse_allowed_signers(b"".join(pieces), "list").principals(SIGNER) is None
     except InputError as error:
         assert str(error).startswith("list")
+
+
+@pytest.fixture
+def summer(monkeypatch):
+    """A zone one hour east of UTC, in which summer time holds from two months ago to two months ahead."""
+    today = time.gmtime().tm_yday
+    with monkeypatch.context() as patch:
+        patch.setenv("TZ", f"AAA-1BBB,{(today - 60) % 365},{(today + 60) % 365}")
+        time.tzset()
+        assert time.localtime().tm_isdst
+        yield
+    time.tzset()
+
+
+@pytest.mark.parametrize("option", ["valid-after", "valid-before"])
+@pytest.mark.parametrize("suffix", ["", "Z"])
+@pytest.mark.parametrize("minutes", [-30, 30, 90, 150])
+def test_times_in_summer_are_those_of_ssh_keygen(option, suffix, minutes, summer, tmp_path):
+    moment = datetime.now(UTC) + timedelta(minutes=minutes)
+    (path := tmp_path / "allowed_signers").write_text(f'lab {option}="{moment:%Y%m%d%H%M}{suffix}" {KEY}\n')
+    trusted = read_allowed_signers(path).principals(SIGNER) is not None
+    assert trusted == stock_accepts(path, "lab", b"message", SIGNATURE)
