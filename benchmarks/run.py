@@ -1,8 +1,8 @@
 """Time leb-cert beside two unverified solvers, whole process against whole process.
 
-    python benchmarks/run.py [--peers FOLDER] [--output FOLDER] [--repeats N]
+    python benchmarks/run.py [--output FOLDER] [--repeats N]
 
-The peers' folder holds ngsolve_hhj.py and skfem_morley.py; docs/benchmarks.md says what they do.
+docs/benchmarks.md says what the scripts in peers/ do.
 """
 
 import argparse
@@ -131,13 +131,10 @@ def draw_digits(peers: dict[str, list[Command]], path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--peers", type=Path, default=ROOT.parent / "shared" / "peers")
     parser.add_argument("--output", type=Path, default=ROOT / "out")
     parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()
-    hhj, morley = (options.peers.resolve() / name for name in ("ngsolve_hhj.py", "skfem_morley.py"))
-    if not (hhj.exists() and morley.exists()):
-        parser.error(f"{options.peers} lacks {hhj.name} or {morley.name}; name their folder with --peers")
+    hhj, morley = (ROOT / "benchmarks" / "peers" / name for name in ("ngsolve_hhj.py", "skfem_morley.py"))
     output = options.output.resolve()
     output.mkdir(parents=True, exist_ok=True)
     # An installed package has its byte code already.
