@@ -8,15 +8,18 @@ import shutil
 import stat
 import sys
 import tempfile
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import accumulate
 from pathlib import Path
+from typing import TypeVar
 
 from leb_cert import limits
 from leb_cert.errors import InputError
 
 PathName = str | os.PathLike[str]
+Result = TypeVar("Result")
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = [
@@ -37,10 +40,35 @@ def _naming_cause(action: str, path: PathName) -> Iterator[None]:
         raise InputError(f"cannot {action} {os.fspath(path)}: {error.strerror or error}") from None
 
 
-def read_bytes(path: PathName) -> bytes:
-    """Return the content of a file, pipe or device, of at most limits.FILE_BYTES."""
-    with _naming_cause("read", path), open(path, "rb") as file:
-        data = file.read(limits.FILE_BYTES + 1)
+def _in_time(transfer: Callable[[], Result], seconds: float) -> Result:
+    """The other end of a pipe may never answer, so only a thread that can be abandoned waits for it."""
+    outcome: list[Result | Exception] = []
+
+    def work() -> None:
+        try:
+            outcome.append(transfer())
+        except Exception as error:
+            outcome.append(error)
+
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    thread.join(min(seconds, threading.TIMEOUT_MAX))
+    if not outcome:
+        raise OSError(errno.ETIMEDOUT, f"its other end did not finish in {seconds:.0f} s")
+    if isinstance(result := outcome[0], Exception):
+        raise result
+    return result
+
+
+def read_bytes(path: PathName, seconds: float = limits.SECONDS) -> bytes:
+    """Return the content of a file, or of a pipe or device that ends in time, up to limits.FILE_BYTES."""
+
+    def read() -> bytes:
+        with open(path, "rb") as file:
+            return file.read(limits.FILE_BYTES + 1)
+
+    with _naming_cause("read", path):
+        data = read() if os.path.isfile(path) else _in_time(read, seconds)
     if len(data) > limits.FILE_BYTES:
         raise InputError(f"{os.fspath(path)} is larger than the limit of {limits.FILE_BYTES >> 20} MiB")
     return data
@@ -101,11 +129,6 @@ def _status(path: PathName) -> os.stat_result | None:
     return status
 
 
-def is_same_file(first: PathName, second: PathName) -> bool:
-    """Say whether two names lead to one regular file, so that writing one would replace the other."""
-    return os.path.isfile(first) and os.path.isfile(second) and os.path.samefile(first, second)
-
-
 def _own_stream(status: os.stat_result) -> int | None:
     """Return the descriptor of stdout or stderr if it leads to this file, as /dev/stdout does."""
     for descriptor in (1, 2):
@@ -153,8 +176,15 @@ def _staged_for_stream(path: PathName, status: os.stat_result) -> Iterator[Path]
         descriptor = _own_stream(status)
         if descriptor is not None:
             (sys.stdout if descriptor == 1 else sys.stderr).flush()
-        with open(os.dup(descriptor) if descriptor else path, "wb") as sink, temporary.open("rb") as source:
-            shutil.copyfileobj(source, sink)
+
+        def copy() -> None:
+            with (
+                open(os.dup(descriptor) if descriptor else path, "wb") as sink,
+                temporary.open("rb") as source,
+            ):
+                shutil.copyfileobj(source, sink)
+
+        _in_time(copy, limits.SECONDS)
 
 
 @contextmanager

@@ -4,17 +4,21 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import nullcontext
 from functools import partial
 
-from leb_cert import files
+from leb_cert import files, limits
 from leb_cert.batches.bundle import InputBundle
 from leb_cert.batches.pool import check_workers, run_tasks
 from leb_cert.certificate.audit import AuditResult
 from leb_cert.certificate.document import parse_certificate
 from leb_cert.certificate.signers import parse_allowed_signers
+from leb_cert.driver.cost import check_seconds
 from leb_cert.errors import InputError, LebCertError
 from leb_cert.jobs.audit import audit
 from leb_cert.notify import Notify, silent
 
 Verdict = AuditResult | LebCertError
+
+# For a worker to start, and for an audit that is out of time to say so itself.
+_GRACE_SECONDS = 15
 
 
 def _audit_content(
@@ -47,19 +51,21 @@ def audit_files(
 ) -> Generator[Verdict, None, None]:
     """Yield for each file, in order, its result or the error that kept it from having one."""
     check_workers(workers)
+    check_seconds(max_time)
+    allowed = (limits.SECONDS if max_time is None else max_time) + _GRACE_SECONDS
     signers = None if allowed_signers is None else _read_signers(allowed_signers, warn)
     verdicts: dict[int, Verdict] = {}
 
     def contents() -> Iterator[tuple[int, tuple[str, bytes]]]:
         for number, path in enumerate(paths):
             try:
-                yield number, (path, files.read_bytes(path))
+                yield number, (path, files.read_bytes(path, allowed))
             except InputError as error:
                 verdicts[number] = error
 
     progress(f"auditing {len(paths)} file(s)")
     function, given = partial(_audit_content, strict=strict, signers=signers, max_time=max_time), 0
-    with run_tasks(function, contents(), workers, scheduler, warn) as arrivals:
+    with run_tasks(function, contents(), workers, scheduler, warn, lambda task: allowed) as arrivals:
         for number, verdict in arrivals:
             verdicts[number] = verdict
             progress(f"{len(verdicts)} of {len(paths)} files done")

@@ -3,7 +3,7 @@
 import os
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -21,6 +21,7 @@ from leb_cert.batches.summary import write_summary
 from leb_cert.batches.task import Answer, Task
 from leb_cert.display.text import name_of
 from leb_cert.driver.keys import Passphrase, load_key
+from leb_cert.driver.outputs import check_outputs, domain_files
 from leb_cert.errors import InputError, LebCertError
 from leb_cert.notify import Notify, silent
 
@@ -40,18 +41,12 @@ class Batch:
         return all(job.status == "reached" for job in self.jobs)
 
 
-def _prepare_folder(output: files.PathName, targets: Sequence[Path], inputs: Sequence[object]) -> None:
+def _make_folder(output: files.PathName) -> None:
     try:
         os.makedirs(output, exist_ok=True)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"cannot make the folder {os.fspath(output)}: {cause}") from None
-    paths = [os.fspath(path) for path in inputs if isinstance(path, os.PathLike)]
-    sources = {os.path.realpath(path) for path in paths if "\0" not in path}
-    for target in targets:
-        if os.path.realpath(target) in sources:
-            raise InputError(f"the output {target} is an input file; choose another folder")
-        files.check_writable(target)
 
 
 def _failed(name: str, error: LebCertError) -> JobResult:
@@ -108,15 +103,17 @@ def batch(
     entries = read_jobs(jobs)
     paths = [Path(output, name) for name in file_names([entry.name for entry in entries])]
     summary, private_key = Path(output, "summary.csv"), load_key(key, passphrase)
-    inputs = [Path(jobs) if isinstance(jobs, str) else jobs, *(entry.domain for entry in entries)]
-    _prepare_folder(output, [summary, *paths], inputs)
+    domains = {entry.domain for entry in entries if isinstance(entry.domain, Path)}
+    inputs = [path for domain in domains for path in domain_files(domain)]
+    _make_folder(output)
+    check_outputs([summary, *paths], [None if isinstance(jobs, Mapping) else jobs, *inputs], key)
     results, tasks = _plan(entries, paths, private_key)
     skipped = sum(result.skipped for result in results)
     progress(f"{len(entries)} job(s): {skipped} finished earlier, {len(tasks)} to run")
     write_summary(summary, results)
     written = time.monotonic()
     try:
-        with run_tasks(Task.run, tasks.items(), workers, scheduler, warn) as arrivals:
+        with run_tasks(Task.run, tasks.items(), workers, scheduler, warn, Task.allowed_seconds) as arrivals:
             for done, (number, answer) in enumerate(arrivals, 1):
                 name, task = entries[number].name, tasks[number]
                 if scheduler is not None and isinstance(answer, Answer):

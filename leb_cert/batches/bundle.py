@@ -1,8 +1,6 @@
 """An input file with its companions, as content that can travel to another machine."""
 
-import html
 import os
-import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,20 +9,7 @@ from pathlib import Path
 
 from leb_cert import files
 from leb_cert.errors import InputError
-
-_TRIANGLE_FILES = (".node", ".ele", ".poly", ".edge", ".face")
-_XDMF_FILES = (".xdmf", ".xmf")
-_HDF_REFERENCE = re.compile(r">\s*([^<>]+?):/[^<>]*</DataItem")
-
-
-def _companions(path: Path, data: bytes) -> list[Path]:
-    """Return the other files that reading this one may open."""
-    if path.suffix.lower() in _TRIANGLE_FILES:
-        return [path.with_suffix(suffix) for suffix in _TRIANGLE_FILES]
-    if path.suffix.lower() in _XDMF_FILES:
-        names = set(_HDF_REFERENCE.findall(data.decode(errors="replace")))
-        return [path.parent / html.unescape(name) for name in sorted(names)]
-    return []
+from leb_cert.inputs.companions import XDMF_FILES, companions
 
 
 @dataclass(frozen=True)
@@ -37,10 +22,10 @@ class InputBundle:
     @classmethod
     def of(cls, path: files.PathName) -> "InputBundle":
         data = files.read_bytes(path)
-        if Path(path).suffix.lower() in _XDMF_FILES:
+        others = companions(Path(path))
+        if Path(path).suffix.lower() in XDMF_FILES:
             # Such a file names its data from where it really is.
             path = os.path.realpath(path)
-        others = [other for other in _companions(Path(path), data) if os.path.isfile(other)]
         found = {os.path.abspath(path): data} | {os.path.abspath(p): files.read_bytes(p) for p in others}
         folder = os.path.commonpath([os.path.dirname(name) for name in found])
         return cls(folder, {Path(name).relative_to(folder).as_posix(): data for name, data in found.items()})

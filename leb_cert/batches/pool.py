@@ -9,7 +9,8 @@ from typing import TypeVar
 from leb_cert import limits
 from leb_cert.batches.pool_dask import run_on_cluster
 from leb_cert.batches.pool_local import run_locally
-from leb_cert.errors import InternalError, LebCertError, UndecidedError
+from leb_cert.driver.unexpected import as_error
+from leb_cert.errors import LebCertError
 from leb_cert.notify import Notify
 
 Task = TypeVar("Task")
@@ -25,13 +26,8 @@ def _cores() -> int:
 def _guarded(function: Callable[[Task], Result], task: Task) -> Result | LebCertError:
     try:
         return function(task)
-    except LebCertError as error:
-        # A fresh error has no traceback, which would keep the task's matrices alive.
-        return type(error)(str(error))
-    except MemoryError:
-        return UndecidedError("out of memory")
     except Exception as error:
-        return InternalError(f"unexpected {type(error).__name__}: {error}")
+        return as_error(error)
 
 
 def check_workers(workers: int | None) -> None:
@@ -45,13 +41,15 @@ def run_tasks(
     workers: int | None,
     scheduler: str | None,
     warn: Notify,
+    allowed_seconds: Callable[[Task], float] = lambda task: limits.SECONDS,
 ) -> closing[Generator[tuple[int, Result | LebCertError], None, None]]:
     """Give each task's number with its result, or with its error, as they arrive.
 
-    At most `workers` run at once, and a task is drawn only when it can start. Leaving the `with` block
-    stops the work.
+    At most `workers` run at once, and tasks are drawn as they are needed. One that outlasts its allowed
+    seconds is given up. Leaving the `with` block stops the work.
     """
     guarded = partial(_guarded, function)
+    timed = ((number, task, allowed_seconds(task)) for number, task in tasks)
     if scheduler is None:
-        return closing(run_locally(guarded, iter(tasks), workers or _cores()))
-    return closing(run_on_cluster(guarded, iter(tasks), workers, scheduler, warn))
+        return closing(run_locally(guarded, timed, workers or _cores()))
+    return closing(run_on_cluster(guarded, timed, workers, scheduler, warn))

@@ -1,17 +1,31 @@
 """The workers of a Dask cluster."""
 
 import logging
+import time
 import warnings
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Collection, Generator, Iterator
 from contextlib import contextmanager, suppress
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from leb_cert.errors import InputError, UndecidedError
 from leb_cert.notify import Notify
 
 _CONNECT_SECONDS = 5
+_REPLY_SECONDS = 120
+_NO_WORKER_SECONDS = 1800
+_POLL_SECONDS = 0.02
+_RECOUNT_SECONDS = 1.0
+# An adaptive cluster grows only if tasks queue. Dask asks for one worker for ten of unknown length.
+_QUEUED = 32
 _LOGGERS = ("distributed", "distributed.client", "tornado.application", "asyncio")
+
+# A task with its number and its allowed seconds.
+_Timed = tuple[int, Any, float]
+
+
+class _KilledError(UndecidedError):
+    """Dask blames the task for the death of its workers."""
 
 
 @contextmanager
@@ -50,7 +64,7 @@ def _connected(address: str) -> Iterator[Any]:
         finally:
             # This cancels whatever has not started.
             with suppress(Exception):
-                client.close()
+                client.close(timeout=2 * _CONNECT_SECONDS)
 
 
 def _outcome(future: Any) -> Any:
@@ -58,9 +72,9 @@ def _outcome(future: Any) -> Any:
     from distributed import CancelledError, KilledWorker
 
     try:
-        return future.result()
+        return future.result(_REPLY_SECONDS)
     except KilledWorker:
-        return UndecidedError("each worker that tried this was killed, perhaps for lack of memory")
+        return _KilledError("each worker that tried this was killed, perhaps for lack of memory")
     except CancelledError:
         return UndecidedError("the Dask scheduler was lost, or it cancelled this task")
     except Exception as error:
@@ -69,38 +83,82 @@ def _outcome(future: Any) -> Any:
         future.release()
 
 
+class _Dispatcher:
+    """Once the cluster has failed as a whole, `_failure` is the result of every task that is left."""
+
+    def __init__(self, client: Any, function: Callable[[Any], Any], address: str, warn: Notify) -> None:
+        self._client, self._function, self._address, self._warn = client, function, address, warn
+        self._failure: UndecidedError | None = None
+        self._warned = False
+
+    def run(self, tasks: Iterator[_Timed], window: Callable[[int], int]) -> Iterator[tuple[_Timed, Any]]:
+        """Keep `window(threads)` tasks with the scheduler, and yield each with its result."""
+        submitted: dict[Any, _Timed] = {}
+        drawn: list[_Timed] = []
+        quiet_since, had_workers = time.monotonic(), False
+        while self._failure is None:
+            with self._noting_failure():
+                threads = sum(self._client.nthreads(callback_timeout=_REPLY_SECONDS).values())
+            if self._failure is not None:
+                break
+            drawn += islice(tasks, max(window(threads) - len(submitted), 0))
+            with self._noting_failure():
+                while drawn:
+                    future = self._client.submit(self._function, drawn[0][1], pure=False)
+                    submitted[future] = drawn.pop(0)
+            if not submitted:
+                break
+            if had_workers != bool(threads):
+                quiet_since, had_workers = time.monotonic(), bool(threads)
+            if finished := _finished(submitted):
+                for future in finished:
+                    yield submitted.pop(future), _outcome(future)
+                quiet_since = time.monotonic()
+            else:
+                allowed = max(seconds for _, _, seconds in submitted.values())
+                self._judge_silence(time.monotonic() - quiet_since, allowed, had_workers)
+        for task in chain(submitted.values(), drawn, tasks):
+            yield task, self._failure
+
+    @contextmanager
+    def _noting_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            self._failure = UndecidedError(f"the Dask scheduler was lost: {str(error) or 'no reply'}")
+
+    def _judge_silence(self, seconds: float, allowed: float, has_workers: bool) -> None:
+        """When a queued task starts is not known here, so the clock runs from the last result."""
+        if has_workers:
+            if seconds > allowed:
+                self._failure = UndecidedError(f"the Dask cluster gave no result in {seconds:.0f} s")
+        elif seconds > (patience := min(allowed, _NO_WORKER_SECONDS)):
+            self._failure = UndecidedError(f"the Dask scheduler had no workers for {seconds:.0f} s")
+        elif not self._warned:
+            self._warn(f"the scheduler at {self._address} has no workers yet; waiting up to {patience:.0f} s")
+            self._warned = True
+
+
+def _finished(futures: Collection[Any]) -> list[Any]:
+    """Return those that are done, or none after a short wait."""
+    deadline = time.monotonic() + _RECOUNT_SECONDS
+    while not (done := [future for future in futures if future.done()]) and time.monotonic() < deadline:
+        time.sleep(_POLL_SECONDS)
+    return done
+
+
 def run_on_cluster(
-    function: Callable[[Any], Any],
-    tasks: Iterator[tuple[int, Any]],
-    most: int | None,
-    address: str,
-    warn: Notify,
+    function: Callable[[Any], Any], tasks: Iterator[_Timed], most: int | None, address: str, warn: Notify
 ) -> Generator[tuple[int, Any], None, None]:
     with _connected(address) as client:
-        from distributed import as_completed
-
-        running: dict[Any, int] = {}
-        waiting: dict[int, Any] = {}
-        arrivals, warned = as_completed(loop=client.loop), False
-        while True:
-            try:
-                threads = sum(client.nthreads().values())
-                # Dask blames a worker's death on every task queued there, so by default none has to queue.
-                waiting.update(islice(tasks, max((most or threads or 1) - len(running), 0)))
-                for number in list(waiting):
-                    future = client.submit(function, waiting[number], pure=False)
-                    arrivals.add(future)
-                    running[future] = number
-                    del waiting[number]
-            except Exception as error:
-                lost = UndecidedError(f"the Dask scheduler was lost: {error}")
-                yield from ((number, lost) for number in [*running.values(), *waiting])
-                yield from ((number, lost) for number, _ in tasks)
-                return
-            if not running:
-                return
-            if not threads and not warned:
-                warn(f"the scheduler at {address} has no workers yet; waiting for one")
-                warned = True
-            future = next(arrivals)
-            yield running.pop(future), _outcome(future)
+        dispatcher, suspects = _Dispatcher(client, function, address, warn), []
+        for task, result in dispatcher.run(tasks, lambda threads: most or 2 * threads + _QUEUED):
+            if isinstance(result, _KilledError):
+                suspects.append(task)
+            else:
+                yield task[0], result
+        # Dask blames a worker's death on every task that was queued there. So these run again, with no queue.
+        for task, result in dispatcher.run(
+            iter(suspects), lambda threads: min(most or threads, threads) or 1
+        ):
+            yield task[0], result

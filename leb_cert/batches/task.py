@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from leb_cert import limits
 from leb_cert.batches.bundle import InputBundle
 from leb_cert.batches.jobs_file import JobEntry
 from leb_cert.inputs.builtin import BUILT_INS
@@ -52,6 +53,11 @@ class Task:
         """It changes with the options and with the content of the input, but not with its folder."""
         text = json.dumps([self.domain, self.options], sort_keys=True, default=_plain)
         return hashlib.sha256(text.encode()).hexdigest()
+
+    def allowed_seconds(self) -> float:
+        """The search has `max_time`, and the proof twice the longest estimate that `certify` admits."""
+        max_time = self.options.get("max_time", 0)
+        return max_time + 2 * max(limits.SECONDS, max_time)
 
     def opened(self) -> AbstractContextManager[Domain]:
         return self.domain.unpacked() if isinstance(self.domain, InputBundle) else nullcontext(self.domain)

@@ -3,13 +3,25 @@
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import asdict
+from itertools import repeat
 from typing import Any
 
 import leb_cert
 from leb_cert.cli.statuses import gravest, status_of
-from leb_cert.cli.terminal import complain, progress_display, say, say_json, warn
+from leb_cert.cli.terminal import OutputError, complain, progress_display, say, say_json, warn
 from leb_cert.display.text import name_of
-from leb_cert.errors import InputError, LebCertError
+from leb_cert.driver.unexpected import as_error
+from leb_cert.errors import LebCertError
+
+_Verdicts = Generator["leb_cert.AuditResult | LebCertError", None, None]
+# Not an AuditResult, whose import may be what has failed.
+_NO_VERDICT = {
+    "accepted": False,
+    "proved": False,
+    "signature_intact": False,
+    "signer_trusted": None,
+    "signers": (),
+}
 
 
 def _verdict(path: str, result: "leb_cert.AuditResult") -> str:
@@ -25,7 +37,7 @@ def _verdict(path: str, result: "leb_cert.AuditResult") -> str:
 
 def _audits(
     paths: list[str], workers: int | None = None, scheduler: str | None = None, **options: Any
-) -> Generator["leb_cert.AuditResult | LebCertError", None, None]:
+) -> _Verdicts:
     from leb_cert.batches.pool import check_workers
 
     check_workers(workers)
@@ -36,27 +48,43 @@ def _audits(
         return
     try:
         yield leb_cert.audit(paths[0], **options)
-    except InputError as error:
+    except LebCertError as error:
         yield error
+
+
+def _one_for_each(paths: list[str], **options: Any) -> _Verdicts:
+    """An unexpected failure becomes the verdict of each file that has none yet."""
+    done = 0
+    try:
+        with closing(_audits(paths, **options)) as verdicts:
+            for verdict in verdicts:
+                done += 1
+                yield verdict
+    except (LebCertError, OutputError):
+        raise
+    except Exception as error:
+        if done == len(paths):
+            raise
+        yield from repeat(as_error(error), len(paths) - done)
 
 
 def audit(files: list[str], json: bool = False, **options: Any) -> int:
     results, statuses = [], []
     with (
         progress_display() as progress,
-        closing(_audits(files, progress=progress, warn=warn, **options)) as audits,
+        closing(_one_for_each(files, progress=progress, warn=warn, **options)) as audits,
     ):
         for path, result in zip(files, audits, strict=True):
             if isinstance(result, LebCertError):
                 reason = str(result) if path in str(result) else f"{path}: {result}"
                 complain(f"error: {name_of(reason)}")
                 statuses.append(status_of(result))
-                result = leb_cert.AuditResult(False, False, None, str(result), ())
+                results.append({"file": path, **_NO_VERDICT, "reason": str(result)})
             else:
                 statuses.append(int(not result.accepted))
+                results.append({"file": path, "accepted": result.accepted, **asdict(result)})
                 if not json:
                     say(_verdict(path, result))
-            results.append({"file": path, "accepted": result.accepted, **asdict(result)})
     if json:
         say_json({"results": results})
     return gravest(statuses)

@@ -8,7 +8,7 @@ from typing import Any
 
 import leb_cert
 from leb_cert.cli.statuses import gravest, status_of
-from leb_cert.cli.terminal import complain, progress_display, say, say_json, warn
+from leb_cert.cli.terminal import as_said, complain, progress_display, say, say_json, warn
 from leb_cert.display.results import interval_text, text_table
 from leb_cert.display.text import name_of
 
@@ -27,7 +27,7 @@ def _table(jobs: Sequence["leb_cert.JobResult"]) -> str:
         seconds = "skipped" if job.skipped else "–" if job.seconds is None else f"{job.seconds:.1f}"
         rows.append([name_of(job.name), job.status, *_first_bounds(job), str(job.cells or "–"), seconds])
     columns = [column for column in zip(*rows, strict=True) if set(column[1:]) != {"–"}]
-    return text_table(list(zip(*columns, strict=True)))
+    return text_table([[as_said(cell) for cell in row] for row in zip(*columns, strict=True)])
 
 
 def _as_json(job: "leb_cert.JobResult") -> dict[str, object]:

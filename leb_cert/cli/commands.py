@@ -5,23 +5,15 @@ from pathlib import Path
 from typing import Any
 
 import leb_cert
-from leb_cert.cli.terminal import complain, progress_display, say, say_json, warn
+from leb_cert.cli.terminal import as_said, complain, progress_display, say, say_json, warn
 from leb_cert.display.results import claim_text, text_table
 from leb_cert.display.text import name_of
-from leb_cert.errors import InputError
-from leb_cert.files import is_same_file
 from leb_cert.options.declaration import with_tables
 from leb_cert.options.requests import CertifyRequest
 
 
-def _refuse_overwriting(domain: str, output: str | None) -> None:
-    if output and is_same_file(domain, output):
-        raise InputError(f"the output {output} is the input file; choose another name")
-
-
 def certify(domain: str, json: bool = False, **options: Any) -> int:
     output = options.setdefault("output", f"{Path(domain).stem}.leb.json")
-    _refuse_overwriting(domain, output)
     options = with_tables(options, CertifyRequest.options())
     with progress_display() as progress:
         result = leb_cert.certify(domain, progress=progress, warn=warn, **options)
@@ -40,7 +32,8 @@ def certify(domain: str, json: bool = False, **options: Any) -> int:
             }
         )
     else:
-        say(f"{claim_text(result.certificate.claim)}\n\nProved, signed and written to {name_of(output)}")
+        table = claim_text(result.certificate.claim, as_said)
+        say(f"{table}\n\nProved, signed and written to {name_of(output)}")
     if not result.reached:
         complain(f"The digits were not reached: {result.shortfall}. The bounds that were written are proved.")
     return 0 if result.reached else 3
@@ -54,12 +47,13 @@ def sign(file: str, **options: Any) -> int:
 
 
 def show(file: str) -> int:
-    say(leb_cert.show(file))
+    from leb_cert.jobs.show import unchecked_text
+
+    say(unchecked_text(file, as_said))
     return 0
 
 
 def solve(domain: str, json: bool = False, **options: Any) -> int:
-    _refuse_overwriting(domain, options.get("output"))
     with progress_display() as progress:
         result = leb_cert.solve(domain, progress=progress, warn=warn, **options)
     if json:

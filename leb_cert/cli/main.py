@@ -12,7 +12,8 @@ from types import FrameType
 
 from leb_cert.cli.parser import build_parser
 from leb_cert.cli.statuses import status_of
-from leb_cert.cli.terminal import complain
+from leb_cert.cli.terminal import OutputError, complain
+from leb_cert.driver.unexpected import as_error
 from leb_cert.errors import LebCertError
 
 _MODULES = {"audit": "auditing", "report": "auditing", "batch": "batch"}
@@ -23,24 +24,33 @@ def _terminate(number: int, _: FrameType | None) -> None:
     raise SystemExit(128 + number)
 
 
-def _run(arguments: Sequence[str] | None) -> int:
+def _dispatch(arguments: Sequence[str] | None) -> int:
     options = vars(build_parser().parse_args(arguments))
     name = options.pop("command")
     command = getattr(import_module(f"leb_cert.cli.{_MODULES.get(name, 'commands')}"), name)
+    return int(command(**options))
+
+
+def _run(arguments: Sequence[str] | None) -> int:
     try:
-        return int(command(**options))
-    except LebCertError as error:
-        complain(f"error: {error}")
-        return status_of(error)
+        return _dispatch(arguments)
+    except (KeyboardInterrupt, SystemExit):
+        raise
     except MemoryError:
-        complain("error: out of memory; nothing was written")
-        return 3
-    except OSError as error:
-        with suppress(OSError):
-            complain(f"error: {error.strerror or error}")
+        message, status = "out of memory; nothing was written", 3
+    except OutputError as error:
+        message, status = f"cannot print: {error}", 2
         # Python would fail again on flushing a closed pipe or a full disk at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 2
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except LebCertError as error:
+        message, status = str(error), status_of(error)
+    # A panic in a compiled library is no Exception.
+    except BaseException as exception:
+        message, status = str(as_error(exception)), 4
+    with suppress(OutputError):
+        complain(f"error: {message}")
+    return status
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,10 +1,12 @@
 """The command line's grammar. Each option's destination is the name of an argument in the Python API."""
 
 import argparse
+import sys
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NoReturn
 
+from leb_cert.cli.spelling import spell
 from leb_cert.display.text import printable
 from leb_cert.options.declaration import Kind, Option
 from leb_cert.options.requests import CertifyRequest, PlateRequest, SolveRequest, StudyRequest
@@ -18,6 +20,9 @@ _DOMAIN = "a polygon or mesh file, or square, lshape, triangle, cube or fichera"
 
 
 class _Parser(argparse.ArgumentParser):
+    def format_help(self) -> str:
+        return spell(super().format_help(), sys.stdout)
+
     def error(self, message: str) -> NoReturn:
         super().error(printable(message))
 

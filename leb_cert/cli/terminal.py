@@ -6,11 +6,24 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TextIO
 
-from leb_cert.display.text import name_of, printable
+from leb_cert.cli.spelling import spell
+from leb_cert.display.text import name_of, printable, shortened
 
 # Without a terminal, progress is a log; a line this often keeps it short.
 _LOG_SECONDS = 2.0
+
+
+class OutputError(Exception):
+    """Nothing more can be printed: a pipe is closed, or a disk is full."""
+
+
+def _print(text: str, stream: TextIO, end: str = "\n") -> None:
+    try:
+        print(text, end=end, file=stream, flush=True)
+    except OSError as error:
+        raise OutputError(error.strerror or error) from None
 
 
 def _is_live() -> bool:
@@ -19,21 +32,25 @@ def _is_live() -> bool:
 
 def _clear_progress() -> None:
     if _is_live():
-        print("\x1b[K", end="", file=sys.stderr, flush=True)
+        _print("\x1b[K", sys.stderr, end="")
+
+
+def as_said(text: str) -> str:
+    return spell(printable(text), sys.stdout)
 
 
 def say(text: str) -> None:
     _clear_progress()
-    print(printable(text), flush=True)
+    _print(as_said(text), sys.stdout)
 
 
 def say_json(content: object) -> None:
-    print(json.dumps(content, indent=1), flush=True)
+    _print(json.dumps(content, indent=1), sys.stdout)
 
 
 def complain(text: str) -> None:
     _clear_progress()
-    print(printable(text), file=sys.stderr, flush=True)
+    _print(spell(printable(text), sys.stderr), sys.stderr)
 
 
 def warn(text: str) -> None:
@@ -56,9 +73,9 @@ def progress_display() -> Iterator[Callable[[str], None]]:
             complain(message)
         elif live:
             width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-            line = f"[{now - start:5.1f} s] {name_of(message)}"[: width - 1]
+            line = shortened(spell(f"[{now - start:5.1f} s] {name_of(message)}", sys.stderr), width - 1)
             # The cursor goes back to the start, so that whatever comes next overwrites the line.
-            print(f"\x1b[K{line}\r", end="", file=sys.stderr, flush=True)
+            _print(f"\x1b[K{line}\r", sys.stderr, end="")
         elif now - last >= _LOG_SECONDS:
             last = now
             complain(f"[{now - start:5.1f} s] {message}")

@@ -31,8 +31,9 @@ def _holes(mesh: Mesh) -> str:
         return _counted(surfaces - 1, "hole") if surfaces > 1 else "no holes"
     # A closed surface with g handles has V − E + F = 2 − 2g, and E = 3F/2.
     tunnels = surfaces - (len(np.unique(faces)) - len(faces) // 2) // 2
-    found = [_counted(tunnels, "hole")] * (tunnels > 0)
-    found += [_counted(surfaces - 1, "cavity", "cavities")] * (surfaces > 1)
+    found = [_counted(tunnels, "hole")] if tunnels > 0 else []
+    if surfaces > 1:
+        found.append(_counted(surfaces - 1, "cavity", "cavities"))
     return " and ".join(found) or "no holes"
 
 

@@ -14,7 +14,6 @@ from leb_cert.errors import InputError
 def check_picture_path(path: files.PathName) -> None:
     if Path(path).suffix[1:].lower() not in set(FigureCanvasBase.get_supported_filetypes()) - {"pgf"}:
         raise InputError(f"cannot tell a picture format from the name {path}; end it in .png, .svg or .pdf")
-    files.check_writable(path)
 
 
 def plot_history(

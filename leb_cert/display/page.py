@@ -15,6 +15,7 @@ from leb_cert.certificate.document import Certificate
 from leb_cert.display.drawing import MODE_COLOURS, SUPPORT_STYLES
 from leb_cert.display.gallery import Gallery
 from leb_cert.display.results import claim_sentences, interval_text, result_rows
+from leb_cert.display.separation import strongest
 from leb_cert.display.text import name_of
 from leb_cert.version import __version__
 
@@ -35,7 +36,9 @@ def _brief(value: object) -> str:
 def _provenance(certificate: Certificate) -> list[tuple[str, str]]:
     entries = certificate.content.get("provenance", {})
     rows = [(_brief(key), _brief(value)) for key, value in islice(entries.items(), _PROVENANCE_ENTRIES)]
-    return rows + [("…", f"{len(entries) - len(rows)} more entries")] * (len(entries) > len(rows))
+    if len(entries) > len(rows):
+        rows.append(("…", f"{len(entries) - len(rows)} more entries"))
+    return rows
 
 
 def _table(claim: Claim) -> list[list[str]]:
@@ -47,7 +50,7 @@ def _table(claim: Claim) -> list[list[str]]:
 
 def _headline(claim: Claim) -> str | None:
     """Say the first bound that is not a rigid motion's in plain words."""
-    for bound in sorted(claim.bounds, key=lambda bound: bound.index):
+    for bound in strongest(claim.bounds):
         if bound.lower > 0:
             low, high = interval_text(*(bound.frequency or (bound.lower, bound.upper)))
             subject, unit = ("Natural frequency", " Hz") if bound.frequency else ("Eigenvalue", "")

@@ -1,11 +1,12 @@
 """A claim in words and as a table. Every number is rounded outward, so each digit shown is proved."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
-from leb_cert.certificate.claim import Bound, Claim
+from leb_cert.certificate.claim import Claim
+from leb_cert.display.separation import Enclosure, multiplicities, strongest
 from leb_cert.model.material import Material
 from leb_cert.numbers import decimal_exponent, round_down, round_up
 
@@ -32,60 +33,21 @@ def interval_text(low: Fraction, high: Fraction | None) -> tuple[str, str]:
     return _decimal(round_down(low, digits), digits), _decimal(round_up(high, digits), digits)
 
 
-def width_text(bound: Bound) -> str:
+def width_text(bound: Enclosure) -> str:
     if bound.upper is None or not 0 < bound.lower <= bound.upper:
         return "exact" if bound.lower == bound.upper else "–"
     return f"{Decimal(_decimal(round_up(bound.upper / bound.lower - 1, 2), 2)):.1e}"
 
 
-def multiplicities(bounds: Sequence[Bound]) -> list[str]:
-    """Say for each bound what the enclosures prove about its neighbours."""
-    by_index = {bound.index: bound for bound in bounds}
-
-    def separated(index: int) -> bool | None:
-        """Is λ(index) < λ(index+1) proved? None if the claim does not speak of both."""
-        this, following = by_index.get(index), by_index.get(index + 1)
-        if index == 0:
-            return True
-        if this is None or this.upper is None:
-            return None
-        if this.next_lower is not None and this.upper < this.next_lower:
-            return True
-        return None if following is None else this.upper < following.lower
-
-    words = []
-    for bound in bounds:
-        first = last = bound.index
-        while separated(first - 1) is False:
-            first -= 1
-        while separated(last) is False:
-            last += 1
-        if bound.upper is None:
-            words.append("–")
-        elif bound.upper == 0:
-            words.append("rigid motion")
-        elif first < last:
-            words.append(
-                f"cluster {first}–{last}"
-                + ("" if separated(first - 1) and separated(last) else ", maybe more")
-            )
-        elif separated(first - 1) and separated(last):
-            words.append("simple")
-        else:
-            words.append(f"not separated from λ({last + 1 if separated(first - 1) else first - 1})")
-    return words
-
-
 def result_rows(claim: Claim) -> list[list[str]]:
     """Return the table of enclosures, with its heading as the first row."""
-    two_sided = any(bound.upper is not None for bound in claim.bounds)
+    enclosures = strongest(claim.bounds)
+    two_sided = any(each.upper is not None for each in enclosures)
     rows = [["j", "λ(j) ≥", "λ(j) ≤", "rel. width", "multiplicity", "f / Hz ≥", "f / Hz ≤"]]
-    for bound, word in zip(claim.bounds, multiplicities(claim.bounds), strict=True):
-        hertz = interval_text(*bound.frequency) if bound.frequency else ("–", "–")
-        rows.append(
-            [str(bound.index), *interval_text(bound.lower, bound.upper), width_text(bound), word, *hertz]
-        )
-    material = any(bound.frequency for bound in claim.bounds)
+    for each, word in zip(enclosures, multiplicities(enclosures), strict=True):
+        hertz = interval_text(*each.frequency) if each.frequency else ("–", "–")
+        rows.append([str(each.index), *interval_text(each.lower, each.upper), width_text(each), word, *hertz])
+    material = any(each.frequency for each in enclosures)
     shown = [True, True, two_sided, two_sided, two_sided, material, material and two_sided]
     return [[cell for cell, keep in zip(row, shown, strict=True) if keep] for row in rows]
 
@@ -136,5 +98,7 @@ def claim_sentences(claim: Claim) -> list[str]:
     return [*sentences, f"Method: {cells}; {hho}{upper}."]
 
 
-def claim_text(claim: Claim) -> str:
-    return "\n".join([*claim_sentences(claim), "", text_table(result_rows(claim))])
+def claim_text(claim: Claim, spell: Callable[[str], str] = str) -> str:
+    """`spell` says how a cell will be printed, which the table must know to align it."""
+    rows = [[spell(cell) for cell in row] for row in result_rows(claim)]
+    return "\n".join([*claim_sentences(claim), "", text_table(rows)])

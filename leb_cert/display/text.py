@@ -8,3 +8,8 @@ def printable(text: str) -> str:
 def name_of(path: object) -> str:
     """A name on one line, so that it cannot pose as a verdict."""
     return printable(str(path)).replace("\n", "\\n")
+
+
+def shortened(text: str, most: int) -> str:
+    """Return at most `most` characters, with a mark if any were cut."""
+    return text if len(text) <= most else f"{text[: max(most - 3, 0)]}..."

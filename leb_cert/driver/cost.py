@@ -1,7 +1,6 @@
 """What a proof will cost, estimated before it starts. docs/limits.md gives the model's accuracy."""
 
 import math
-import os
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from leb_cert import limits
 from leb_cert.certificate.claim import Method
+from leb_cert.driver.memory import memory_limit
 from leb_cert.elements.hho_space import vertex_order
 from leb_cert.elements.shapes import classify
 from leb_cert.errors import InputError
@@ -63,18 +63,6 @@ def estimate_cost(n: int, cells: int, shapes: int, method: Method, count: int, s
         )
         cost += _pencil_cost(n, cells, local, per_face, count + 1, count * strict)
     return cost
-
-
-def memory_limit() -> float:
-    """Return the bytes that a proof may plan to use: most of this machine's memory, or of its cap."""
-    try:
-        import resource
-
-        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-        cap = resource.getrlimit(resource.RLIMIT_AS)[0]
-        return 0.8 * memory if cap < 0 else min(0.8 * memory, cap)
-    except (ImportError, ValueError, OSError):
-        return 8 * _GIB
 
 
 def admit(cost: Cost, seconds: float | None, what: str, remedy: str) -> None:

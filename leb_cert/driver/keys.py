@@ -2,6 +2,7 @@
 
 import getpass
 import os
+import select
 import sys
 import tempfile
 from contextlib import suppress
@@ -23,6 +24,7 @@ from leb_cert.errors import InputError
 from leb_cert.options.requests import Passphrase
 
 PASSPHRASE_VARIABLE = "LEB_CERT_PASSPHRASE"
+_PIPE_SECONDS = 60
 _ADVICE = "make one with: ssh-keygen -t ed25519"
 
 
@@ -66,13 +68,21 @@ def _default_key(passphrase: Passphrase) -> Ed25519PrivateKey:
     return key
 
 
+def _input_arrives() -> bool:
+    """A pipe that nobody writes to must not hold the run. Where it cannot be watched, assume the best."""
+    try:
+        return bool(select.select([sys.stdin], [], [], _PIPE_SECONDS)[0])
+    except (OSError, TypeError, ValueError):
+        return True
+
+
 def _ask(name: str) -> str:
     if PASSPHRASE_VARIABLE in os.environ:
         return os.environ[PASSPHRASE_VARIABLE]
     with suppress(EOFError, OSError, ValueError):
         if sys.stdin is not None and sys.stdin.isatty():
             return getpass.getpass(f"Passphrase for {name}: ")
-        if sys.stdin is not None:
+        if sys.stdin is not None and _input_arrives():
             return sys.stdin.readline(4096).rstrip("\r\n")
     return ""
 

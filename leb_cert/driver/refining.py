@@ -8,8 +8,9 @@ from leb_cert import limits
 from leb_cert.approx.adaptive import Adaptivity, Round
 from leb_cert.approx.hints import SEARCH_FAILURES
 from leb_cert.certificate.claim import Claim, Method
-from leb_cert.driver.cost import Cost, count_shapes, estimate_cost, memory_limit
+from leb_cert.driver.cost import Cost, count_shapes, estimate_cost
 from leb_cert.driver.goal import Goal, proved_width
+from leb_cert.driver.memory import memory_limit
 from leb_cert.driver.proving import Proof
 from leb_cert.elements.polynomials import space_size
 from leb_cert.errors import InputError

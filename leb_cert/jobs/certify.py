@@ -16,6 +16,7 @@ from leb_cert.display.echo import summarise
 from leb_cert.driver.cost import admit, check_seconds, count_shapes, estimate_cost
 from leb_cert.driver.goal import Goal
 from leb_cert.driver.keys import load_key
+from leb_cert.driver.outputs import check_outputs, domain_files
 from leb_cert.driver.refining import Driver, Outcome, prove_fixed
 from leb_cert.driver.runtime import numerical_work
 from leb_cert.driver.settings import choose_method
@@ -88,8 +89,7 @@ def certify(request: CertifyRequest) -> Certification:
     """
     count, output, progress = request.count, request.output, request.progress
     max_time = check_seconds(request.max_time)
-    if output is not None:
-        files.check_writable(output)
+    check_outputs([output], domain_files(request.domain), request.key)
     private_key = load_key(request.key, request.passphrase) if request.signed else None
     plate, _ = load_requested(request)
     progress(summarise(plate))

@@ -15,6 +15,7 @@ from leb_cert.display.gallery import Gallery, domain_pictures, mode_pictures
 from leb_cert.display.modes import mode_plate, solve_modes
 from leb_cert.display.page import render_page
 from leb_cert.driver.cost import admit_float_solve
+from leb_cert.driver.outputs import check_outputs
 from leb_cert.driver.runtime import numerical_work
 from leb_cert.errors import InputError
 from leb_cert.geometry.mesh import Mesh
@@ -29,10 +30,7 @@ _MOST_MODES = 12
 
 
 def _check_output(output: files.PathName, *inputs: files.PathName | None) -> None:
-    files.check_writable(output)
-    for path in inputs:
-        if path and files.is_same_file(path, output):
-            raise InputError(f"the output {os.fspath(output)} is an input file; choose another name")
+    check_outputs([output], inputs)
     if os.fspath(output).lower().endswith(".leb.json"):
         raise InputError(f"the output {os.fspath(output)} has the name of a certificate; end it in .html")
 

@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass, field
 
-from leb_cert import files, limits
+from leb_cert import limits
 from leb_cert.approx.formula import Load, parse_load
 from leb_cert.approx.marking import Refiner
 from leb_cert.approx.sampling import Samples, sample
 from leb_cert.approx.source import SourceSolution, source_method
 from leb_cert.display.echo import summarise
-from leb_cert.display.vtu import write_vtu
+from leb_cert.display.paraview import check_deflection_path, write_deflection
 from leb_cert.driver.cost import admit_float_solve
+from leb_cert.driver.outputs import check_outputs, domain_files
 from leb_cert.driver.runtime import numerical_work
 from leb_cert.geometry.plate import Plate
 from leb_cert.jobs.loading import load_requested
@@ -79,8 +80,9 @@ def solve(request: SolveRequest) -> Solution:
     is adapted until η² ≤ 10^-digits · a(u, u).
     """
     digits, output, progress = request.digits, request.output, request.progress
+    check_outputs([output], domain_files(request.domain))
     if output is not None:
-        files.check_writable(output)
+        check_deflection_path(output, request.warn)
     plate, own_mesh = load_requested(request)
     progress(summarise(plate))
     plate, n = refine_uniformly(plate, request.refine), plate.mesh.dimension
@@ -97,5 +99,5 @@ def solve(request: SolveRequest) -> Solution:
     solution = Solution(result.integral, result.eta, result.energy, cells, size, reached, result)
     if output is not None:
         halvings = next((times for times in (3, 2, 1) if cells << (n * times) <= 200_000), 0)
-        write_vtu(output, solution.sample(halvings), result.indicators**0.5)
+        write_deflection(output, solution.sample(halvings), result.indicators**0.5)
     return solution

@@ -14,6 +14,7 @@ from leb_cert.approx.marking import doerfler
 from leb_cert.approx.source import SourceSolution, source_method
 from leb_cert.certificate.claim import Method
 from leb_cert.driver.cost import admit_float_solve
+from leb_cert.driver.outputs import check_outputs, domain_files
 from leb_cert.driver.runtime import numerical_work
 from leb_cert.driver.settings import choose_sigma
 from leb_cert.elements.hho_space import hho_space
@@ -132,6 +133,7 @@ def study(request: StudyRequest) -> Study:
         from leb_cert.display.history import check_picture_path, plot_history
 
         check_picture_path(plot)
+        check_outputs([plot], domain_files(request.domain))
     plate, _ = load_requested(request)
     cell_degree = check_degrees(plate, degree, request.cell_degree)
     with numerical_work():

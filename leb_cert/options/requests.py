@@ -1,5 +1,6 @@
 """The arguments of `certify`, `solve` and `study`. docs/usage.md describes them."""
 
+import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,11 +8,12 @@ from fractions import Fraction
 from typing import Any
 
 from leb_cert import limits
-from leb_cert.files import PathName
 from leb_cert.notify import Notify, silent
 from leb_cert.options.declaration import Kind, Option, Request, option
 
 Number = str | int | float | Fraction
+# As in `files`, whose imports would slow --help.
+PathName = str | os.PathLike[str]
 Passphrase = str | bytes | Callable[[], str] | None
 
 

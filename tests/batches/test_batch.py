@@ -2,6 +2,7 @@ import csv
 import json
 import multiprocessing
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import pytest
 
 import leb_cert
 from leb_cert.batches.pool import run_tasks
+from leb_cert.batches.summary import write_summary
 from leb_cert.cli.main import main
 from tests.support import hear_interrupts
 
@@ -132,3 +134,11 @@ def test_many_files_are_audited_in_order_whatever_their_faults(tmp_path, capsys)
 @pytest.mark.slow
 def test_the_example(tmp_path):
     assert leb_cert.batch(Path(__file__).parents[2] / "examples" / "jobs.toml", tmp_path).reached
+
+
+@pytest.mark.parametrize("text", ["a;=1+1", "a,+1", "a\t=1", 'a;" @x', "a;;-1;=2", "a\r\n=1", " =1"])
+def test_no_splitting_of_the_summary_gives_a_formula(text, tmp_path):
+    job = leb_cert.JobResult(text, "failed", Path(text), error=leb_cert.InputError(text))
+    write_summary(tmp_path / "summary.csv", [job])
+    cells = re.split(r"[;,\t\n]", (tmp_path / "summary.csv").read_text("utf-8"))
+    assert [cell for cell in cells if cell.lstrip('" ').startswith(tuple("=+-@"))] == []

@@ -2,6 +2,7 @@ import json
 import signal
 import socket
 import sys
+import time
 from dataclasses import replace
 
 import pytest
@@ -89,3 +90,37 @@ def test_only_a_proved_answer_to_the_question_is_signed():
         checked_answer(task, replace(answer, data=json.dumps(content).encode()))
     )
     assert "wider" in checked_answer(Task("square", QUICK | {"digits": 9}), answer).shortfall
+
+
+@pytest.fixture
+def empty_cluster():
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=0,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp://",
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    ) as cluster:
+        yield cluster
+
+
+def test_an_adaptive_cluster_grows(empty_cluster):
+    empty_cluster.adapt(minimum=1, maximum=3, interval="50ms")
+    with run_tasks(
+        time.sleep, enumerate([0.05] * 40), None, empty_cluster.scheduler_address, print
+    ) as arrivals:
+        sizes = [len(empty_cluster.workers) for _, result in arrivals if result is None]
+    assert len(sizes) == 40 and max(sizes) > 1
+
+
+@pytest.mark.parametrize(("workers", "reason"), [(0, "had no workers"), (1, "gave no result")])
+def test_a_cluster_that_does_not_answer_is_given_up(empty_cluster, workers, reason):
+    if workers:
+        empty_cluster.scale(workers)
+        empty_cluster.wait_for_workers(workers, timeout=60)
+    address = empty_cluster.scheduler_address
+    with run_tasks(time.sleep, enumerate([2] * 3), 1, address, print, lambda task: 0.1) as arrivals:
+        assert [reason in str(result) for _, result in arrivals] == [True] * 3

@@ -94,7 +94,8 @@ def test_a_bundle_carries_the_companion_files(tmp_path):
     triangle.write(tmp_path / "a.xdmf")
     (tmp_path / "b.node").write_text("3 2 0 0\n1 0 0\n2 1 0\n3 0 1\n")
     (tmp_path / "b.ele").write_text("1 3 0\n1 1 2 3\n")
-    bundles = [InputBundle.of(tmp_path / name) for name in ("a.xdmf", "b.node")]
+    (tmp_path / "c.xdmf").write_text((tmp_path / "a.xdmf").read_text().replace("h5:/", "h5:"))
+    bundles = [InputBundle.of(tmp_path / name) for name in ("a.xdmf", "c.xdmf", "b.node")]
     for path in tmp_path.iterdir():
         path.unlink()
     for bundle in bundles:

@@ -1,0 +1,51 @@
+"""A deflection as a file for ParaView: VTU, or legacy VTK."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from leb_cert import files
+from leb_cert.approx.sampling import Samples
+from leb_cert.errors import InputError
+from leb_cert.geometry.vectors import Array
+from leb_cert.notify import Notify
+
+_NOTICE = b"leb-cert solve: floating-point results, not verified"
+_OTHER_FORMATS = (".csv", ".html", ".jpeg", ".jpg", ".json", ".npy", ".npz", ".pdf", ".png", ".svg", ".toml")
+_OTHER_VTK_FORMATS = (".pvd", ".pvtu", ".vti", ".vtkhdf", ".vtm", ".vtp", ".vtr", ".vts")
+
+
+def check_deflection_path(path: files.PathName, warn: Notify) -> None:
+    """Refuse a name that promises another format. One that promises none gets VTU."""
+    import meshio
+
+    suffix = Path(path).suffix.lower()
+    if suffix in ("", ".vtu", ".vtk"):
+        return
+    # meshio claims .dat and .xml, which are too general to promise anything.
+    if suffix in {*meshio.extension_to_filetypes, *_OTHER_FORMATS, *_OTHER_VTK_FORMATS} - {".dat", ".xml"}:
+        raise InputError(f"cannot write a deflection as {suffix}; end the name in .vtu or .vtk")
+    warn(f"{os.fspath(path)} is written as VTU; ParaView expects the name to end in .vtu")
+
+
+def write_deflection(path: files.PathName, samples: Samples, indicators: Array) -> None:
+    import meshio
+
+    n = samples.points.shape[1]
+    mesh = meshio.Mesh(
+        np.pad(samples.points, [(0, 0), (0, 3 - n)]),
+        [("triangle" if n == 2 else "tetra", samples.cells)],
+        point_data={"u": samples.values[:, 0]},
+        cell_data={"eta": [indicators[samples.parents]], "cell": [samples.parents]},
+    )
+    with files.atomic_path(path) as temporary:
+        if Path(path).suffix.lower() == ".vtk":
+            # Every reader knows version 4.2. Its second line is a title.
+            meshio.vtk.write(temporary, mesh, fmt_version="4.2")
+            version, _, body = temporary.read_bytes().split(b"\n", 2)
+            data = b"\n".join([version, _NOTICE, body])
+        else:
+            mesh.write(temporary, file_format="vtu")
+            data = temporary.read_bytes().replace(b"<VTKFile", b"<!--%s-->\n<VTKFile" % _NOTICE, 1)
+        temporary.write_bytes(data)
