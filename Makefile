@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-slow check faults benchmark certificates figures
+.PHONY: demo test test-slow test-newest test-lowest check faults benchmark certificates figures
 
 demo: $(VENV)/.installed
 	mkdir -p out
@@ -15,6 +15,9 @@ test: $(VENV)/.installed-test
 test-slow: $(VENV)/.installed-test
 	$(BIN)/pytest -q -n 2 -m slow
 
+test-newest test-lowest:
+	$(PYTHON) .ci/short_job.py $(@:test-%=%)
+
 check: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -25,7 +28,7 @@ faults: $(VENV)/.installed-test
 	$(BIN)/python tools/plant_faults.py
 
 benchmark: $(VENV)/.installed-benchmark
-	$(BIN)/python benchmarks/run.py $(if $(PEERS),--peers $(PEERS))
+	$(BIN)/python benchmarks/run.py
 
 certificates: $(VENV)/.installed
 	$(BIN)/python certificates/regenerate.py $(if $(KEY),--key $(KEY))
