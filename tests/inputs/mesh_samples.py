@@ -92,3 +92,101 @@ XDMF = """<Xdmf Version="3.0"><Domain><Grid>
 <Topology TopologyType="Mixed"><DataItem DataType="Int" Dimensions="9">2 2 0 1 5 0 1 2 3</DataItem></Topology>
 <Attribute Name="part" Center="Cell"><DataItem DataType="Int" Dimensions="2">5 0</DataItem></Attribute>
 </Grid></Domain></Xdmf>"""
+ABAQUS = """*Heading
+** The part lies on its side, and its instance turns it upright.
+*Part, name=Plate
+*Node
+1, 0., 0.
+2, 0., -0.1
+3, 1., -0.1
+4, 1.
+*Element, type=S3
+1, 1, 2, 3
+2, 1, 3, 4
+*Elset, elset=All, generate
+1, 2, 1
+*Nset, nset=Ends
+1, 2,
+*Shell Section, elset=All, material=Steel
+0.01, 5
+*End Part
+*Assembly, name=Assembly
+*Instance, name=Plate-1, part=Plate
+0., 0., 2.
+0., 0., 0., 0., 0., 1., 90.
+*End Instance
+*Nset, nset=5, instance=Plate-1
+ENDS
+*Surface, type=ELEMENT, name=Rim
+Plate-1.2, E2
+*End Assembly
+"""
+NASTRAN = """SOL 103
+CEND
+BEGIN BULK
+$ System 2 is the basic one, moved along z.
+CORD2R,2,,0.,0.,2.,0.,0.,3.,+C
++C,1.,0.,2.
+GRID    1       2       0.      0.      0.
+GRID    2       2       1.-1
+GRID*   3                               1.0D-1          1.
+*       2.
+GRID,4,,0.,.1+1,2.
+CQUAD4  1       7       1       2       3       4
+CBAR,2,5,1,2,0.,0.,1.
+SPC1    9       123     3       THRU    4
+ENDDATA
+"""
+OBJ = """mtllib a.mtl
+v 0 0 0
+v 0.1 0 0
+v 0.1 1 0 0.5 0.5 0.5
+v 0 1 0 # a comment
+vn 0 0 1
+g plate
+f 1//1 2//1 \\
+ -2//1 -1//1
+g 5 other
+l 1 2
+"""
+POLY = """4 2 0 0
+1 0 0
+2 0.1 0
+3 0.1 1
+4 0 1
+4 1
+1 1 2 5
+2 2 3 1
+3 3 4 1
+4 4 1 1
+0
+"""
+STL = """solid plate
+facet normal 0 0 1
+ outer loop
+  vertex 0 0 0
+  vertex 0.1 0 0
+  vertex 0.1 1 0
+ endloop
+endfacet
+facet normal 0 0 1
+ outer loop
+  vertex -0 0 0
+  vertex 1e-1 1 0
+  vertex 0 1 0
+ endloop
+endfacet
+endsolid plate
+"""
+TEXTS = {
+    "two.msh": GMSH_2,
+    "four.msh": GMSH_4,
+    "freefem.msh": FREEFEM,
+    "a.mesh": MEDIT,
+    "a.vtk": VTK,
+    "a.vtu": VTU,
+    "a.inp": ABAQUS,
+    "a.bdf": NASTRAN,
+    "a.obj": OBJ,
+    "a.poly": POLY,
+}

@@ -1,7 +1,9 @@
 import base64
+import sys
 import zlib
 from fractions import Fraction
 
+import h5py
 import meshio
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ import pytest
 from leb_cert.errors import InputError, MeshError
 from leb_cert.inputs import formats
 from leb_cert.inputs.readers import meshio_process, meshio_readers
-from tests.inputs.mesh_samples import FREEFEM, GMSH_2, GMSH_4, MEDIT, VTK, VTU, VTU_PIECE, XDMF
+from tests.inputs.mesh_samples import FREEFEM, GMSH_2, GMSH_4, MEDIT, TEXTS, VTK, VTU, VTU_PIECE, XDMF
 
 BOTTOM = {frozenset([(0, 0), (Fraction(0.1), 0)])}
 
@@ -25,12 +27,9 @@ def in_process(monkeypatch):
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n"])
-@pytest.mark.parametrize(
-    "name", ["gmsh2.msh", "gmsh4.msh", "medit.mesh", "freefem.msh", "a.vtk", "a.vtu", "a.xdmf"]
-)
+@pytest.mark.parametrize("name", [*TEXTS, "a.xdmf"])
 def test_text_is_read_as_doubles_with_its_tags(in_process, load_text, measure, sides, name, line_end):
-    texts = {"gmsh2": GMSH_2, "gmsh4": GMSH_4, "medit": MEDIT, "freefem": FREEFEM}
-    text = texts.get(name.split(".")[0]) or {"a.vtk": VTK, "a.vtu": VTU, "a.xdmf": XDMF}[name]
+    text = TEXTS.get(name, XDMF)
     plate = load_text(name, text.replace("\n", line_end), support="5=free")
     assert (measure(plate), sides(plate, "free")) == (Fraction(0.1), BOTTOM)
 
@@ -83,7 +82,12 @@ DAMAGE = [
     ("a.mesh", MEDIT.replace("Triangles 2", "Triangles 1"), "more data"),
     ("a.mesh", MEDIT.replace("Triangles", "TrianglesP3"), "not supported"),
     ("a.vtk", VTK.split("CELL_TYPES")[0] + "CELL_TYPES 2\n3 5\n", "declares 3 cells"),
-    ("a.vtu", VTU.replace("3 5 5", "3 5 6"), "declares 3 cells"),
+    ("a.vtu", VTU.replace("3 5 5", "3 5 42"), "VTK type 42"),
+    ("a.vtu", VTU.replace("3 5 5", "3 5 9"), "cannot have 3 nodes"),
+    ("a.vtu", VTU.replace("2 5 8", "2 5 7"), "offsets"),
+    ("a.vtu", '<!DOCTYPE a [<!ENTITY b "c">]>' + VTU, "DOCTYPE"),
+    ("a.vtk", VTK.replace("CELLS 3 11", "CELLS 2 7"), "a count above it is wrong"),
+    ("a.msh", '(0 "Fluent")\n(2 2)\n', "ANSYS Fluent"),
     ("a.vtu", VTU.replace(VTU_PIECE, 2 * VTU_PIECE), "several pieces"),
     ("a.xdmf", XDMF.replace('"Mixed"', '"Mixed" BaseOffset="1"'), "BaseOffset"),
 ]
@@ -96,14 +100,23 @@ def test_damaged_files(in_process, load_text, capfd, name, text, message):
     assert capfd.readouterr() == ("", "")
 
 
-def test_a_compressed_bomb_meets_the_cap(load_text, monkeypatch):
-    monkeypatch.setattr(meshio_process, "_MEMORY_BYTES", 2**25)
-    block, count = zlib.compress(bytes(2**20)), 100
+def test_a_compressed_bomb_meets_the_cap(load_text):
+    block, count = zlib.compress(bytes(2**20)), 300
     header = np.array([count, 2**20, 2**20, *[len(block)] * count], dtype=np.uint32).tobytes()
     data = (base64.b64encode(header) + base64.b64encode(block * count)).decode()
     text = VTU.replace("<VTKFile", '<VTKFile compressor="vtkZLibDataCompressor"')
     with pytest.raises(InputError, match="memory"):
         load_text("a.vtu", text.replace(">0 0 0 0.1 0 0 0.1 1 0 0 1 0", f' format="binary">{data}'))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the cap is for Linux")
+def test_a_huge_array_meets_the_cap_of_the_child_process(load_text, tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file.create_dataset("points", (10**8, 2), float, chunks=True)
+    with pytest.raises(InputError, match="memory"):
+        load_text(
+            "a.xdmf", XDMF.replace('"4 2">0 0 0.1 0 0.1 1 0 1', '"100000000 2" Format="HDF">a.h5:/points')
+        )
 
 
 @pytest.mark.parametrize(
@@ -117,6 +130,7 @@ def test_a_compressed_bomb_meets_the_cap(load_text, monkeypatch):
         ("skfem_box.msh", 1),
         ("petsc_gmsh-3d-binary-64.msh", 1),
         ("triangle_A.1.node", 0.08412736),
+        ("triangle_A.poly", 0.08412736),
         ("freefem_aile.msh", 460.4605),
         ("sfepy_square_unit_tri.mesh", 1),
         ("sfepy_beam_t42.mesh", 0.007),

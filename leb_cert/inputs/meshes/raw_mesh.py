@@ -22,7 +22,11 @@ SHAPES = {
 
 @dataclass
 class CellBlock:
-    """Cells of one shape, with the corners first in each row of `nodes`. `tags` maps names to rows."""
+    """Cells of one shape, with the corners first in each row of `nodes`. `tags` maps names to rows.
+
+    In a second-order line, and in a second-order cell of a plate, the middle of the side from corner i
+    comes i places after the corners.
+    """
 
     shape: str
     nodes: Array
@@ -41,12 +45,14 @@ class CellBlock:
 class RawMesh:
     """`points` are doubles, or singles from a binary file. Nodes are numbered from 0.
 
-    `unusable` says, for a tag that the file names but that marks nothing, why that is.
+    `unusable` says, for a tag that the file names but that marks nothing, why that is. If the file moves or
+    turns its nodes into place, `unplaced` has them before that, where their digits still show the rounding.
     """
 
     points: Array
     blocks: list[CellBlock]
     unusable: dict[str, str] = field(default_factory=dict)
+    unplaced: Array | None = None
 
 
 def rows_by_label(labels: Array, prefix: str = "") -> dict[str, Array]:

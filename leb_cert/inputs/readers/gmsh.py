@@ -1,4 +1,4 @@
-"""Gmsh's formats 2 and 4.1, in text and binary.
+"""Gmsh's formats 2 and 4, in text and binary.
 
 meshio keeps only the first physical group of a curve, fails when some entities have none, and silently
 drops elements beyond a wrong count. Each of these would change the plate or its supports.
@@ -12,12 +12,28 @@ import numpy as np
 from leb_cert.errors import InputError
 from leb_cert.geometry.vectors import Array
 from leb_cert.inputs.meshes.raw_mesh import SHAPES, CellBlock, RawMesh
-from leb_cert.inputs.readers.gmsh_sections import ELEMENT_TYPES, Elements, read_version_2, read_version_4
+from leb_cert.inputs.readers.gmsh_sections import (
+    ELEMENT_TYPES,
+    Elements,
+    read_version_2,
+    read_version_4,
+    read_version_4_0,
+)
 from leb_cert.inputs.readers.streams import node_numbers
+from leb_cert.inputs.validation import shown
+from leb_cert.notify import Notify
 
 _HEADING = re.compile(rb"\s*\$(\w+)[ \t]*\r?\n")
 _NAME = re.compile(rb'^[ \t]*(\d)[ \t]+(\d{1,18})[ \t]+"(.*)"', re.MULTILINE)
-_USED = ("MeshFormat", "PhysicalNames", "Entities", "Nodes", "Elements")
+_USED = (
+    "MeshFormat",
+    "PhysicalNames",
+    "Entities",
+    "PartitionedEntities",
+    "Nodes",
+    "ParametricNodes",
+    "Elements",
+)
 _SECTIONS = 10_000
 
 
@@ -35,11 +51,10 @@ def _sections(data: bytes) -> dict[str, bytes]:
         sections[name], position = data[heading.end() : end], end + len(closing)
     if rest := data[position:].strip():
         raise InputError(f"unexpected text between the sections: {rest[:30]!r}")
+    present = {"Nodes" if name == "ParametricNodes" else name for name in sections}
     for name in ("MeshFormat", "Nodes", "Elements"):
-        if name not in sections:
+        if name not in present:
             raise InputError(f"it has no ${name} section; mesh the geometry before saving it")
-    if "PartitionedEntities" in sections:
-        raise InputError("it is partitioned; save the mesh in one piece")
     return sections
 
 
@@ -85,7 +100,28 @@ def _blocks(labels: Array, runs: list[Elements], names: dict[tuple[int, int], li
     return blocks
 
 
-def read_gmsh(data: bytes) -> RawMesh:
+def _empty_groups(
+    blocks: list[CellBlock], names: dict[tuple[int, int], list[str]], version_2: bool, warn: Notify
+) -> dict[str, str]:
+    """Return why each named group that has no element cannot be used."""
+    marking = {tag for block in blocks for tag in block.tags}
+    # A key with one tag is only the number that some name clashes with.
+    empty = [tags for tags in names.values() if len(tags) > 1 and tags[0] and tags[0] not in marking]
+    if version_2 and not marking:
+        cause = (
+            "with Mesh.SaveAll (or -save_all), Gmsh's format 2.2 puts no element in any group. "
+            "Save the mesh without that option, or in format 4.1"
+        )
+    else:
+        cause = "the file has no element in that group. Check that its entities exist and are meshed"
+    if empty:
+        listing = ", ".join(shown(tags[0]) for tags in empty[:10])
+        subject = f"the groups {listing} are" if len(empty) > 1 else f"the group {listing} is"
+        warn(f"{subject} named but empty: {cause}")
+    return {tag: f"is named but empty: {cause}" for tags in empty for tag in tags if tag not in marking}
+
+
+def read_gmsh(data: bytes, warn: Notify) -> RawMesh:
     sections = _sections(data)
     header = re.match(rb"\s*([0-9.]+)\s+([01])\s+([48])[ \r]*\n(.{4})?", sections["MeshFormat"], re.DOTALL)
     if not header:
@@ -93,9 +129,12 @@ def read_gmsh(data: bytes) -> RawMesh:
     byte_order = None if header[2] == b"0" else ">" if header[4] == b"\0\0\0\1" else "<"
     if header[1] == b"4.1":
         labels, points, runs = read_version_4(sections, byte_order, f"u{int(header[3])}")
+    elif header[1] in (b"4", b"4.0") and byte_order is None:
+        labels, points, runs = read_version_4_0(sections)
     elif header[1] in (b"2", b"2.0", b"2.1", b"2.2"):
         labels, points, runs = read_version_2(sections, byte_order)
     else:
         raise InputError(f"Gmsh format {header[1][:10].decode()} is not supported; save it as 4.1 or 2.2")
     names = _group_names(sections.get("PhysicalNames", b""))
-    return RawMesh(points.astype(float), _blocks(labels, runs, names))
+    blocks = _blocks(labels, runs, names)
+    return RawMesh(points.astype(float), blocks, _empty_groups(blocks, names, header[1][:1] == b"2", warn))

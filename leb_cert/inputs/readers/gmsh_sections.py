@@ -10,7 +10,7 @@ import numpy as np
 from leb_cert import limits
 from leb_cert.errors import InputError
 from leb_cert.geometry.vectors import Array
-from leb_cert.inputs.readers.streams import BinaryNumbers, Numbers, whole
+from leb_cert.inputs.readers.streams import CUT_SHORT, BinaryNumbers, Numbers, whole
 from leb_cert.inputs.validation import located
 
 _NODES_BY_TYPE = {
@@ -65,7 +65,7 @@ def _element_rows(numbers: Numbers, count: int, binary: bool) -> Iterator[tuple[
         if not left:
             header = values[position : position + 3].tolist()
             if len(header) < 3:
-                raise InputError("the data ends before its stated count: the file is cut short or damaged")
+                raise InputError(CUT_SHORT)
             element_type, left, tags = header if binary else (header[1], 1, header[2])
             position += 3
         size = tags + _node_count(element_type)
@@ -78,15 +78,33 @@ def _element_rows(numbers: Numbers, count: int, binary: bool) -> Iterator[tuple[
         raise InputError("there is more data than its stated count")
 
 
-def read_version_2(sections: dict[str, bytes], byte_order: str | None) -> tuple[Array, Array, list[Elements]]:
-    count, data = _counted("Nodes", sections["Nodes"])
-    with _section("Nodes", data, byte_order) as numbers:
+def _parametric_nodes(numbers: Numbers, count: int) -> tuple[Array, Array]:
+    """A node on a curve or a surface ends with one or two parameters."""
+    limits.require_range("the number of nodes", count, 1, 8 * limits.CELLS)
+    labels, points = [], []
+    for _ in range(count):
+        labels.append(numbers.take(1, "i4")[0])
+        points.append(numbers.take(3).tolist())
+        dimension = numbers.take(2, "i4")[0]
+        numbers.take(int(dimension) if dimension in (1, 2) else 0)
+    return whole(np.array(labels)), np.array(points)
+
+
+def _nodes_of_version_2(sections: dict[str, bytes], byte_order: str | None) -> tuple[Array, Array]:
+    name = "Nodes" if "Nodes" in sections else "ParametricNodes"
+    count, data = _counted(name, sections[name])
+    with _section(name, data, byte_order) as numbers:
+        if name == "ParametricNodes":
+            return _parametric_nodes(numbers, count)
         if byte_order:
             records = numbers.take(count, "i4,3f8")
-            labels, points = whole(records["f0"]), records["f1"]
-        else:
-            table = numbers.table(count, 4)
-            labels, points = whole(table[:, 0]), table[:, 1:]
+            return whole(records["f0"]), records["f1"]
+        table = numbers.table(count, 4)
+        return whole(table[:, 0]), table[:, 1:]
+
+
+def read_version_2(sections: dict[str, bytes], byte_order: str | None) -> tuple[Array, Array, list[Elements]]:
+    labels, points = _nodes_of_version_2(sections, byte_order)
     count, data = _counted("Elements", sections["Elements"])
     # This format writes an element once for each of its groups.
     groups: dict[tuple[int, ...], tuple[int, ...]] = defaultdict(tuple)
@@ -102,24 +120,51 @@ def read_version_2(sections: dict[str, bytes], byte_order: str | None) -> tuple[
     return labels, points, [Elements(*key, np.array(rows)) for key, rows in runs.items()]
 
 
-def _entity_groups(numbers: Numbers, size: str) -> dict[tuple[int, int], tuple[int, ...]]:
-    groups = {}
+def _entities(numbers: Numbers, size: str) -> Iterator[tuple[int, int]]:
+    """Yield the dimension and the number of each entity. The caller reads the rest of its record."""
     for dimension, count in enumerate(numbers.integers(4, size)):
         limits.require_range("the number of entities", count, 0, _ENTITIES)
         for _ in range(count):
-            (entity,) = numbers.integers(1)
-            numbers.take(6 if dimension else 3)
-            (memberships,) = numbers.integers(1, size)
-            limits.require_range("the number of an entity's physical groups", memberships, 0, _GROUPS)
-            # A negative number only reverses the entity within its group.
-            groups[dimension, entity] = tuple(map(abs, numbers.integers(memberships)))
-            if dimension:
-                numbers.take(numbers.integers(1, size)[0], "i4")
+            yield dimension, numbers.integers(1)[0]
+
+
+def _groups(numbers: Numbers, size: str, dimension: int, point_size: int = 3) -> tuple[int, ...]:
+    """Read an entity's box, physical groups and boundary."""
+    numbers.take(6 if dimension else point_size)
+    (memberships,) = numbers.integers(1, size)
+    limits.require_range("the number of an entity's physical groups", memberships, 0, _GROUPS)
+    # A negative number only reverses the entity within its group.
+    groups = tuple(map(abs, numbers.integers(memberships)))
+    if dimension:
+        numbers.take(numbers.integers(1, size)[0], "i4")
     return groups
 
 
-def _entity_blocks(numbers: Numbers, size: str) -> Iterator[list[int]]:
-    blocks, total = whole(numbers.take(4, size)[:2]).tolist()
+def _partition_groups(numbers: Numbers, size: str) -> dict[tuple[int, int], tuple[int, ...] | None]:
+    """An entity that is only a cut between partitions has None."""
+    _, ghosts = numbers.integers(2, size)
+    numbers.take(2 * ghosts, "i4")
+    groups = {}
+    for dimension, entity in _entities(numbers, size):
+        parent_dimension, _ = numbers.integers(2)
+        numbers.take(numbers.integers(1, size)[0], "i4")
+        found = _groups(numbers, size, dimension)
+        groups[dimension, entity] = found if parent_dimension == dimension else None
+    return groups
+
+
+def _require_all_partitions(
+    partitioned: dict[tuple[int, int], tuple[int, ...] | None], saved: set[tuple[int, int]]
+) -> None:
+    """The file of one partition lists the entities of all. Entities without a group may be left unsaved."""
+    top = max((dimension for dimension, _ in saved), default=0)
+    parts = [key for key, groups in partitioned.items() if key[0] == top and groups is not None]
+    if not saved.issuperset([key for key in parts if partitioned[key]] or parts):
+        raise InputError("it holds only some of its partitions; save the mesh in one file")
+
+
+def _entity_blocks(numbers: Numbers, size: str, header_size: int = 4) -> Iterator[list[int]]:
+    blocks, total = whole(numbers.take(header_size, size)[:2]).tolist()
     limits.require_range("the number of blocks", blocks, 1, _ENTITIES)
     for _ in range(blocks):
         header = numbers.integers(3) + numbers.integers(1, size)
@@ -132,10 +177,17 @@ def _entity_blocks(numbers: Numbers, size: str) -> Iterator[list[int]]:
 def read_version_4(
     sections: dict[str, bytes], byte_order: str | None, size: str
 ) -> tuple[Array, Array, list[Elements]]:
-    groups, labels, points, runs = {}, [], [], []
+    if "Nodes" not in sections:
+        raise InputError("it has no $Nodes section")
+    groups: dict[tuple[int, int], tuple[int, ...] | None] = {}
+    labels, points, runs, partitioned, saved = [], [], [], {}, set()
     if "Entities" in sections:
         with _section("Entities", sections["Entities"], byte_order) as numbers:
-            groups = _entity_groups(numbers, size)
+            groups |= {key: _groups(numbers, size, key[0]) for key in _entities(numbers, size)}
+    if "PartitionedEntities" in sections:
+        with _section("PartitionedEntities", sections["PartitionedEntities"], byte_order) as numbers:
+            partitioned = _partition_groups(numbers, size)
+        groups |= partitioned
     with _section("Nodes", sections["Nodes"], byte_order) as numbers:
         for dimension, _, parametric, count in _entity_blocks(numbers, size):
             labels.append(whole(numbers.take(count, size)))
@@ -143,5 +195,29 @@ def read_version_4(
     with _section("Elements", sections["Elements"], byte_order) as numbers:
         for dimension, entity, element_type, count in _entity_blocks(numbers, size):
             nodes = whole(numbers.table(count, 1 + _node_count(element_type), size)[:, 1:])
-            runs.append(Elements(element_type, groups.get((dimension, entity), ()), nodes))
+            if (found := groups.get((dimension, entity), ())) is not None:
+                runs.append(Elements(element_type, found, nodes))
+                saved.add((dimension, entity))
+    _require_all_partitions(partitioned, saved)
     return np.concatenate(labels), np.concatenate(points), runs
+
+
+def read_version_4_0(sections: dict[str, bytes]) -> tuple[Array, Array, list[Elements]]:
+    """Text only. Unlike 4.1, it has each node's number beside its coordinates."""
+    if "PartitionedEntities" in sections or "Nodes" not in sections:
+        raise InputError("this kind of file in Gmsh format 4.0 is not supported; save it as 4.1")
+    groups, tables, runs = {}, [], []
+    if "Entities" in sections:
+        with _section("Entities", sections["Entities"], None) as numbers:
+            groups = {key: _groups(numbers, "u8", key[0], point_size=6) for key in _entities(numbers, "u8")}
+    with _section("Nodes", sections["Nodes"], None) as numbers:
+        for _, dimension, parametric, count in _entity_blocks(numbers, "u8", header_size=2):
+            tables.append(
+                numbers.table(count, 4 + (dimension if parametric and dimension in (1, 2) else 0))[:, :4]
+            )
+    with _section("Elements", sections["Elements"], None) as numbers:
+        for entity, dimension, element_type, count in _entity_blocks(numbers, "u8", header_size=2):
+            nodes = whole(numbers.table(count, 1 + _node_count(element_type))[:, 1:])
+            runs.append(Elements(element_type, groups.get((dimension, entity), ()), nodes))
+    table = np.concatenate(tables)
+    return whole(table[:, 0]), table[:, 1:], runs

@@ -19,12 +19,15 @@ _CELLS = {
     "quadrilateralsq2": ("quad", 9),
     "tetrahedra": ("tetra", 4),
     "tetrahedrap2": ("tetra", 10),
+    "hexahedraq2": ("hexahedron", 27),
     "pyramids": ("pyramid", 5),
     "prisms": ("wedge", 6),
     "pentahedra": ("wedge", 6),
     "hexahedra": ("hexahedron", 8),
     "hexaedra": ("hexahedron", 8),
 }
+# Gmsh writes incomplete second-order cells under the first-order keyword, one to a line.
+_SERENDIPITY = {"quadrilaterals": 8, "hexahedra": 20}
 # Any other section might hold cells.
 _IGNORED = re.compile(
     r"meshversionformatted|identifier|geometry|corners|ridges|normals|tangents|angleofcornerbound"
@@ -49,7 +52,11 @@ def read_medit(data: bytes) -> RawMesh:
                 points = numbers.table(numbers.integers(1)[0], dimension + 1)[:, :-1]
             elif keyword in _CELLS:
                 shape, size = _CELLS[keyword]
-                table = whole(numbers.table(numbers.integers(1)[0], size + 1))
+                (count,) = numbers.integers(1)
+                larger = _SERENDIPITY.get(keyword, size)
+                if count == text.strip().count(b"\n") and len(numbers.values) == 1 + count * (larger + 1):
+                    size = larger
+                table = whole(numbers.table(count, size + 1))
                 blocks.append(CellBlock(shape, table[:, :-1] - 1, rows_by_label(table[:, -1])))
             elif keyword != "end":
                 raise InputError(f"the Medit section {shown(word.decode())} is not supported")

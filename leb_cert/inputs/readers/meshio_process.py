@@ -13,33 +13,16 @@ import numpy as np
 from leb_cert import limits
 from leb_cert.errors import InputError
 from leb_cert.geometry.vectors import Array
-from leb_cert.inputs.meshes.raw_mesh import SHAPES, CellBlock, RawMesh, rows_by_label
+from leb_cert.inputs.meshes.raw_mesh import SHAPES, CellBlock, RawMesh
+from leb_cert.inputs.readers.cell_data import label_arrays, tags_of
 from leb_cert.inputs.readers.streams import whole
 
 _MEMORY_BYTES = 12 * limits.FILE_BYTES
 _SECONDS = 60
-_LABELS = 10_000
-_MAIN_LABELS = ("gmsh:physical", "medit:ref", "CellEntityIds")
-_LAGRANGE = {"CURVE": "line", "TRIANGLE": "triangle", "QUADRILATERAL": "quad", "TETRAHEDRON": "tetra"}
 
 
-def _label_arrays(blocks: list[Any]) -> list[tuple[str, str]]:
-    """Return each array of whole numbers with the prefix of its tags. The main one also has no prefix."""
-    names = list(blocks[0][2]) if blocks else []
-    usable = []
-    for name in names:
-        values = np.concatenate([cell_data[name].ravel() for _, _, cell_data in blocks])
-        scalar = values.dtype.kind in "iuf" and len(values) == sum(len(nodes) for _, nodes, _ in blocks)
-        if scalar and ((np.abs(values) < 2**53) & (values == np.round(values))).all():
-            usable += [name] * (len(np.unique(values)) <= _LABELS)
-    main = [name for name in usable if name in _MAIN_LABELS or len(names) == 1]
-    return [(name, "") for name in main if len(main) == 1] + [(name, f"{name}:") for name in usable]
-
-
-def _block(
-    cell_type: str, nodes: Any, cell_data: dict[str, Array], labels: list[tuple[str, str]]
-) -> CellBlock:
-    shape = _LAGRANGE.get(cell_type.removeprefix("VTK_LAGRANGE_"), cell_type.rstrip("0123456789"))
+def _block(cell_type: str, nodes: Any, tags: dict[str, Array]) -> CellBlock:
+    shape = cell_type.rstrip("0123456789")
     if shape not in SHAPES:
         raise InputError(f"cells of the type {cell_type} are not supported; save triangles or tetrahedra")
     nodes = np.asarray(nodes)
@@ -53,9 +36,6 @@ def _block(
         or nodes.shape[1] != (size or max(least, nodes.shape[1]))
     ):
         raise InputError(f"its {cell_type} cells have the wrong number of nodes")
-    tags: dict[str, Array] = {}
-    for name, prefix in labels:
-        tags |= rows_by_label(cell_data[name].ravel(), prefix)
     return CellBlock(shape, whole(nodes), tags)
 
 
@@ -69,8 +49,14 @@ def as_raw_mesh(kind: str, result: Any) -> RawMesh:
         raise InputError("its points must have two or three coordinates")
     if points.dtype.kind != "f":
         points = whole(points).astype(float)
-    labels = _label_arrays(blocks)
-    return RawMesh(points, [_block(kind, nodes, data, labels) for kind, nodes, data in blocks])
+    names = blocks[0][2] if blocks else []
+    arrays = {name: np.concatenate([data[name].ravel() for _, _, data in blocks]) for name in names}
+    labels = label_arrays(arrays, sum(len(nodes) for _, nodes, _ in blocks))
+    mesh, start = RawMesh(points, []), 0
+    for cell_type, nodes, _ in blocks:
+        mesh.blocks.append(_block(cell_type, nodes, tags_of(labels, start + np.arange(len(nodes)))))
+        start += len(nodes)
+    return mesh
 
 
 def read_with_meshio(kind: str, path: Path) -> RawMesh:

@@ -1,5 +1,5 @@
-"""meshio's readers of VTK, VTU, XDMF and binary Medit, held to two rules: text is read in double
-precision, and every cell that the file declares comes out.
+"""meshio's readers of XDMF and binary Medit, held to two rules: text is read in double precision, and
+every cell that the file declares comes out.
 
 This runs as a script in a process of its own, so it imports nothing of leb-cert.
 """
@@ -8,68 +8,12 @@ import io
 import pickle
 import re
 import sys
-import tempfile
 from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
 import meshio
-import numpy as np
-from meshio.vtu._vtu import VtuReader
 from meshio.xdmf.main import XdmfReader
-
-
-def _require_all_cells(blocks: list[Any], cells: int, nodes: int) -> None:
-    found = sum(map(len, blocks)), sum(np.size(block.data) for block in blocks)
-    if found != (cells, nodes):
-        raise ValueError(
-            f"it declares {cells} cells with {nodes} nodes in all, but {found[0]} with {found[1]} are of a "
-            "supported type and size"
-        )
-
-
-def _read_vtk(path: str, data: bytes) -> meshio.Mesh:
-    header = re.match(rb"(.*\n).*\n\s*(ASCII|BINARY)\s+DATASET\s+(\w+)", data, re.IGNORECASE)
-    if not header or header[3].upper() != b"UNSTRUCTURED_GRID":
-        raise ValueError("only a legacy VTK file with DATASET UNSTRUCTURED_GRID is supported")
-    body = data[header.end() :]
-    if header[2].upper() == b"ASCII":
-        body = re.sub(rb"(?i)(POINTS\s+\d+\s+)float", rb"\1double", body)
-    counts = re.findall(rb"(?i)CELLS[ \t]+(\d+)[ \t]+(\d+)\s+(OFFSETS)?", body)
-    if len(counts) != 1:
-        raise ValueError("it needs exactly one CELLS section")
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, "mesh.vtk")
-        copy.write_bytes(b"%s\n\n%s\nDATASET %s%s\n" % (header[1].strip(), header[2], header[3], body))
-        mesh = meshio.vtk.read(copy)
-    cells, size = int(counts[0][0]), int(counts[0][1])
-    _require_all_cells(mesh.cells, *((cells - 1, size) if counts[0][2] else (cells, size - cells)))
-    return mesh
-
-
-class _Vtu(VtuReader):
-    def __init__(self, path: str) -> None:
-        self.sizes: dict[str, list[int]] = {"types": [], "connectivity": []}
-        super().__init__(path)
-
-    def read_data(self, element: Any) -> Any:
-        if element.get("format", "ascii") == "ascii" and element.get("type") == "Float32":
-            element.set("type", "Float64")
-        values = super().read_data(element)
-        if (name := element.get("Name")) in ("types", "connectivity", "offsets"):
-            self.sizes.setdefault(name, []).append(values.size)
-            # meshio's index arithmetic turns unsigned numbers into floats.
-            return values.astype(np.int64) if values.dtype.kind == "u" else values
-        return values
-
-
-def _read_vtu(path: str, data: bytes) -> meshio.Mesh:
-    reader = _Vtu(path)
-    if len(reader.sizes["types"]) != 1:
-        raise ValueError("it has several pieces; merge them into one")
-    if not any(block.type.startswith("polyhedron") for block in reader.cells):
-        _require_all_cells(reader.cells, reader.sizes["types"][0], reader.sizes["connectivity"][0])
-    return meshio.Mesh(reader.points, reader.cells, cell_data=reader.cell_data)
 
 
 class _Xdmf(XdmfReader):
@@ -98,7 +42,7 @@ def _read_meshb(path: str, data: bytes) -> meshio.Mesh:
         return meshio.medit._medit.read_binary_buffer(file)
 
 
-_READERS = {"vtk": _read_vtk, "vtu": _read_vtu, "xdmf": _read_xdmf, "meshb": _read_meshb}
+_READERS = {"xdmf": _read_xdmf, "meshb": _read_meshb}
 _SKIPPED_CELLS = re.compile(r"know\s+Gmf((?:Tri|Quad|Tet|Pyr|Prism|Hex|Penta|Poly)\w*)|End-of-file")
 
 

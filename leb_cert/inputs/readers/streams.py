@@ -1,5 +1,6 @@
 """Reading runs of numbers from text or bytes. A count is never believed beyond the data that is there."""
 
+import math
 import re
 import warnings
 
@@ -8,8 +9,15 @@ import numpy as np
 from leb_cert import limits
 from leb_cert.errors import InputError
 from leb_cert.geometry.vectors import Array
+from leb_cert.inputs.validation import shown
 
+CUT_SHORT = "the data ends before its stated count: the file is cut short or damaged"
+MOST_LINES = 6 * limits.CELLS
+MOST_TAGS = 10_000
+
+_LINE_CHARACTERS = 10**6
 _NUMBERS_PER_CELL = 20
+_INTEGER = re.compile("[+-]?[0-9]{1,18}")
 _FORTRAN_EXPONENT = bytes.maketrans(b"dD", b"eE")
 _NUMBER = re.compile(rb"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?")
 
@@ -18,8 +26,34 @@ def without_comments(data: bytes) -> bytes:
     return re.sub(rb"#[^\r\n]*", b"", data)
 
 
+def split_lines(text: str) -> list[str]:
+    limits.require_range("the number of lines", text.count("\n"), 0, MOST_LINES)
+    lines = text.split("\n")
+    limits.require_range("the length of a line", max(map(len, lines)), 0, _LINE_CHARACTERS)
+    return lines
+
+
+def integer(word: str) -> int:
+    if not _INTEGER.fullmatch(word):
+        raise InputError(f"{shown(word)} stands where a whole number belongs")
+    return int(word)
+
+
+def real(word: str) -> float:
+    """Return the nearest double. The bound keeps products of a few such numbers finite."""
+    try:
+        value = math.nan if "_" in word else float(word.replace("D", "E").replace("d", "e"))
+    except ValueError:
+        value = math.nan
+    if math.isnan(value):
+        raise InputError(f"{shown(word)} is not a number")
+    if abs(value) > 100.0**limits.SIZE_EXPONENT:
+        raise InputError(f"{shown(word)} is past the limit on size")
+    return value
+
+
 def whole(values: Array) -> Array:
-    if len(odd := values[~(np.abs(values) < 2**53) | (values != np.round(values))]):
+    if len(odd := values[~(np.abs(values.astype(float)) < 2**53) | (values != np.round(values))]):
         raise InputError(f"{odd[0]} stands where a whole number belongs")
     return values.astype(np.int64)
 
@@ -44,7 +78,7 @@ class Numbers:
 
     def _advance(self, count: int, available: int) -> int:
         if not 0 <= count <= available - self.position:
-            raise InputError("the data ends before its stated count: the file is cut short or damaged")
+            raise InputError(CUT_SHORT)
         self.position += count
         return self.position - count
 
@@ -81,6 +115,13 @@ class BinaryNumbers(Numbers):
     def finish(self) -> None:
         if self.data[self.position :].strip():
             raise InputError("there is more data than its stated count")
+
+
+def distinct_points(points: Array) -> tuple[Array, Array]:
+    """Return the points without repeats, in their first order, and the new number of each old one."""
+    _, firsts, copies = np.unique(points, axis=0, return_index=True, return_inverse=True)
+    kept = np.sort(firsts)
+    return points[kept], np.searchsorted(kept, firsts)[copies.ravel()]
 
 
 def node_numbers(labels: Array, wanted: Array) -> Array:

@@ -1,12 +1,15 @@
 """What the columns of a table of vertices mean."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from leb_cert.errors import InputError
 from leb_cert.inputs.validation import shown, unknown
 
 _AXIS = re.compile(r"([xyz])(?:[ _-]?coord(?:inate)?)?(?:[ _/\[(]+(?:in )?([^\s\])]+)[\])]?)?")
+_UNIT = re.compile(
+    r"[\[(]? *(?:in )?([kdcmuµμn]?m|in|ft|yd|mil|inch(?:es)?|feet|foot|[a-z]{0,5}met(?:er|re)s?|-) *[\])]?"
+)
 _SUPPORT = ("support", "supports")
 _NUMBERING = ("id", "index", "i", "n", "no", "nr", "point", "vertex", "node")
 _IGNORED = (*_NUMBERING, "name", "label", "note", "comment", "remark", "description")
@@ -27,11 +30,41 @@ class Columns:
         return max(*self.coordinates, self.support or 0) < len(fields) <= self.width
 
 
-def default_columns(width: int) -> Columns:
-    """More than two columns need a header: 0,5,1 may be an index or a decimal comma as well as a z."""
-    if width != 2:
-        raise InputError(f"it has {width} columns; give two, or name them in a header row such as id,x,y")
-    return Columns([0, 1], 2, "x, y")
+def default_columns(rows: list[list[str]], width: int) -> Columns:
+    """Three columns are x, y and z only if one is constant: 0,5,1 may hold an index or a decimal comma."""
+    if width == 2:
+        return Columns([0, 1], 2, "x, y")
+    if all(len(row) == 3 for row in rows) and any(map(_is_constant, zip(*rows, strict=True))):
+        return Columns([0, 1, 2], 3, "x, y, z")
+    raise InputError(
+        f"it has {width} columns; give two, or three with a constant z, or name them in a header row such "
+        "as id,x,y"
+    )
+
+
+def _is_constant(column: tuple[str, ...]) -> bool:
+    try:
+        return len({float(text.replace(",", ".")) for text in column}) == 1
+    except ValueError:
+        return len(set(column)) == 1
+
+
+def with_row_of_units(columns: Columns, fields: list[str]) -> Columns | None:
+    """Return the columns with the unit that this row gives x and y, or None if it is no row of units."""
+    cells = [fields[column].lower() if column < len(fields) else "" for column in columns.coordinates[:2]]
+    matches = [match for cell in cells if (match := _UNIT.fullmatch(cell))]
+    if len(matches) < 2:
+        return None
+    units = {match[1] for match in matches}
+    if len(units) > 1:
+        raise InputError("the row of units gives x and y different units")
+    if (unit := units.pop()) == "-":
+        return columns
+    if columns.unit not in (None, unit):
+        raise InputError(
+            f"the header gives the unit {shown(columns.unit)}, and the row under it {shown(unit)}"
+        )
+    return replace(columns, unit=unit)
 
 
 def named_columns(header: list[str], strict: bool = True) -> Columns | None:

@@ -40,18 +40,38 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return table
 
 
+def _with_plain_spaces(text: str) -> str:
+    """Text copied from a web page has no-break spaces. Within a quoted string they are kept."""
+    if "\xa0" not in text:
+        return text
+    return re.sub(r'"[^"\n]*+"|\xa0', lambda match: " " if match[0] == "\xa0" else match[0], text)
+
+
+def _syntax_error(language: str, error: Exception, text: str) -> InputError:
+    """Quote the text where the parser stopped, which shows a code fence, a comment or a curly quote."""
+    quoted = ""
+    if found := re.search(r"line (\d+),? column (\d+)", str(error)):
+        line = text.split("\n", int(found[1]))[int(found[1]) - 1]
+        if near := line[max(0, int(found[2]) - 20) :].strip():
+            quoted = f", near {shown(near)}"
+    return InputError(f"not valid {language}: {error}{quoted}")
+
+
 def parse_json(text: str, name: str) -> dict[str, Any]:
     if text.count("[") + text.count("{") > 3 * limits.CELLS or text.count(",") > 10 * limits.CELLS:
         raise InputError(f"it has more entries than a mesh at the limit of {limits.CELLS} cells")
     check_nesting(text, name)
     try:
         document = json.loads(
-            text, parse_float=str, parse_constant=str, object_pairs_hook=_without_duplicates
+            _with_plain_spaces(text),
+            parse_float=str,
+            parse_constant=str,
+            object_pairs_hook=_without_duplicates,
         )
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
-        raise InputError(f"not valid JSON: {error}") from None
+        raise _syntax_error("JSON", error, text) from None
     if not isinstance(document, dict):
         raise InputError('the JSON must be an object, such as {"polygon": [[0, 0], [1, 0], [0, 1]]}')
     return document
@@ -63,8 +83,8 @@ def parse_toml(text: str) -> dict[str, Any]:
     if _DEEP_DOTTED_KEY.search(text):
         raise too_deep
     try:
-        return tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
+        return tomllib.loads(_with_plain_spaces(text), parse_float=lambda number: number.replace("_", ""))
     except RecursionError:
         raise too_deep from None
     except ValueError as error:
-        raise InputError(f"not valid TOML: {error}") from None
+        raise _syntax_error("TOML", error, text) from None

@@ -3,11 +3,11 @@
 import csv
 import re
 from fractions import Fraction
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 from typing import Any, NamedTuple
 
 from leb_cert.errors import InputError
-from leb_cert.inputs.typed.columns import Columns, default_columns, named_columns
+from leb_cert.inputs.typed.columns import Columns, default_columns, named_columns, with_row_of_units
 from leb_cert.inputs.typed.documents import require_short
 from leb_cert.inputs.typed.polygon import POLYGON_VERTICES
 from leb_cert.inputs.validation import as_exact, shown
@@ -16,21 +16,55 @@ from leb_cert.notify import Notify
 
 _LINE_CHARACTERS = 4000
 _NUMBER = re.compile(r"[+-]?\.?[0-9][0-9.,/eE+-]*")
+_STARTS_AS_VERTEX = re.compile(r"\s*+[+-]?[0-9.]++[,;\t| ]++[+-]?[0-9.]")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_COMMENT = re.compile(r"^\s*(?:%|//|\"#).*|^\s*#.*|\s#.*|^sep=.$")
+_QUOTED = r'(?<![^\n,;\t| ])"(?:[^"]|"")*+"(?![^\n,;\t| ])'
+# A quote within a comment opens no cell, and a # within a cell starts no comment.
+_COMMENT_OR_QUOTED = re.compile(rf'^[ \t]*+(?:%|//|"?#).*|[ \t]#.*|^sep=.$|(?P<cell>{_QUOTED})', re.MULTILINE)
 # These look like comments, and skipping one would drop a vertex.
 _SPREADSHEET_ERROR = re.compile(r'(?:^|[\s,;|])"?(#(?:N/?[AVD]\b|[A-Z¡¿][A-Z/0]*[!?]|###+(?="?[,;\t|])))')
 
 
 class Row(NamedTuple):
+    """A row runs from `line` over `span` lines."""
+
     line: int
     fields: list[str]
+    span: int = 1
+
+
+class Record(NamedTuple):
+    line: int
+    span: int
+    text: str
+
+
+def _records(text: str, warn: Notify) -> list[Record]:
+    """Split at the line ends that are not within a quoted cell, and leave out the empty rows."""
+
+    def on_one_line(match: re.Match[str]) -> str:
+        # Decoding has left no carriage return, so one can stand for a line end within a cell.
+        return match[0].replace("\n", "\r")
+
+    records, number = [], 1
+    for line in _COMMENT_OR_QUOTED.sub(on_one_line, text).split("\n"):
+        parts = line.split("\r")
+        if any(_STARTS_AS_VERTEX.match(part) for part in parts[1:]):
+            warn(f"lines {number} to {number + len(parts) - 1} are one row, as a quoted cell runs over them")
+        if line.strip(" \t,;"):
+            records.append(Record(number, len(parts), " ".join(parts)))
+        number += len(parts)
+    return records
+
+
+def _without_comment(line: str) -> str:
+    return _COMMENT_OR_QUOTED.sub(lambda match: match["cell"] or "", line)
 
 
 def _fields(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         # A unit in brackets belongs to the name before it.
-        line = re.sub(r" (?=[\[(])", "", " ".join(line.split()))
+        line = re.sub(r"(?<=\w) (?=[\[(])", "", " ".join(line.split()))
     try:
         fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=False), [])
     except csv.Error as error:
@@ -77,6 +111,8 @@ def _find_columns(rows: list[Row], comments: list[Row], warn: Notify) -> tuple[C
         raise InputError("it has no rows of x, y numbers")
     for index in reversed(range(first_data)):
         if columns := named_columns(rows[index].fields):
+            if with_units := with_row_of_units(columns, rows[index + 1].fields):
+                return with_units, rows[index + 2 :]
             return columns, rows[index + 1 :]
     start = next(numeric)
     for row in rows[:start]:
@@ -85,12 +121,31 @@ def _find_columns(rows: list[Row], comments: list[Row], warn: Notify) -> tuple[C
     above = [row for row in comments if row.line < rows[start].line and len(row.fields) < 5]
     if above and (columns := named_columns(above[-1].fields, strict=False)):
         return columns, rows[start:]
-    return default_columns(len(rows[first_data].fields)), rows[start:]
+    header = named_columns(above[-2].fields, strict=False) if len(above) > 1 else None
+    if header and (columns := with_row_of_units(header, above[-1].fields)):
+        return columns, rows[start:]
+    return default_columns([row.fields for row in rows[start:]], len(rows[first_data].fields)), rows[start:]
+
+
+def _in_plane(values: list[Fraction], width: int, warn: Notify) -> list[list[Fraction]]:
+    """Return the vertices, without the coordinate that is constant if there are three."""
+    axes = [values[axis::width] for axis in range(width)]
+    if width == 3:
+        constant = [axis for axis in range(3) if len(set(axes[axis])) <= 1]
+        if not constant:
+            raise InputError(
+                "the third column is not a constant z; if it is something else, add a header row"
+            )
+        if constant[-1] != 2:
+            warn(f"every row has the same {'xy'[constant[-1]]}, so the plate lies in the other two axes")
+        del axes[constant[-1]]
+    return [list(point) for point in zip(*axes, strict=True)]
 
 
 def _check_one_ring(rows: list[Row], points: list[list[Fraction]]) -> None:
     """Plotting programs start a new ring after a blank line. Joined up, it would be another shape."""
-    blocks = [list(block) for _, block in groupby(range(len(rows)), key=lambda i: rows[i].line - i)]
+    filled = [0, *accumulate(row.span for row in rows)]
+    blocks = [list(block) for _, block in groupby(range(len(rows)), key=lambda i: rows[i].line - filled[i])]
     if len(blocks) > 1 and min(map(len, blocks)) >= 3:
         first, second = ([points[i] for i in block] for block in blocks[:2])
         if all(encloses(first, point) for point in second[:3]) or first[0] == first[-1]:
@@ -103,18 +158,18 @@ def _check_one_ring(rows: list[Row], points: list[list[Fraction]]) -> None:
 def parse_table(text: str, warn: Notify) -> dict[str, Any]:
     """Return the table as the mapping that a TOML file of the same polygon gives."""
     require_short(text)
-    lines = [(n, line) for n, line in enumerate(text.replace("−", "-").split("\n"), 1) if line.strip(" \t,;")]
+    lines = _records(text.replace("−", "-"), warn)
     if len(lines) > 2 * POLYGON_VERTICES:
         raise InputError(f"it has {len(lines)} rows; the limit is {POLYGON_VERTICES} vertices")
-    for number, line in lines:
+    for number, _, line in lines:
         if len(line) > _LINE_CHARACTERS:
             raise InputError(f"line {number} is longer than the limit of {_LINE_CHARACTERS} characters")
         if error := _SPREADSHEET_ERROR.search(line):
             raise InputError(f"line {number} has the spreadsheet error {shown(error[1])}")
-    bare = [(number, _COMMENT.sub("", line)) for number, line in lines]
-    delimiter = _delimiter([line for _, line in bare])
-    rows = [Row(number, fields) for number, line in bare if (fields := _fields(line, delimiter))]
-    comments = [Row(n, _fields(line.lstrip("#% "), delimiter)) for n, line in lines if line[0] in "#%"]
+    bare = [record._replace(text=_without_comment(record.text)) for record in lines]
+    delimiter = _delimiter([record.text for record in bare])
+    rows = [Row(number, fields, span) for number, span, line in bare if (fields := _fields(line, delimiter))]
+    comments = [Row(n, _fields(line.lstrip("#% "), delimiter)) for n, _, line in lines if line[0] in "#%"]
     columns, rows = _find_columns(rows, comments, warn)
     for row in rows:
         if not columns.fits(row.fields):
@@ -126,10 +181,7 @@ def parse_table(text: str, warn: Notify) -> dict[str, Any]:
     ]
     if delimiter == " " and any("," in text for _, text in cells):
         warn("the commas in this table are read as decimal marks, with one vertex to a row")
-    width = len(columns.coordinates)
-    points = [values[start : start + 2] for start in range(0, len(values), width)]
-    if width == 3 and len(set(values[2::3])) > 1:
-        raise InputError("the third column is not a constant z; if it is something else, add a header row")
+    points = _in_plane(values, len(columns.coordinates), warn)
     _check_one_ring(rows, points)
     for column in columns.numbering:
         for before, row in pairwise(rows):

@@ -1,0 +1,1 @@
+"""The input decks of finite-element solvers, read for their geometry and sets."""
