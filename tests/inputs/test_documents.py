@@ -12,5 +12,5 @@ def test_no_break_spaces_are_spaces(load_text, measure, name):
 
 @pytest.mark.parametrize("name", TEXTS)
 def test_a_syntax_error_quotes_its_place(load_text, name):
-    with pytest.raises(InputError, match="line 1.*near '```'"):
+    with pytest.raises(InputError, match=r"line 1.*near '```'"):
         load_text(name, f"```\n{TEXTS[name]}\n```")
