@@ -11,6 +11,7 @@ from leb_cert.errors import InputError
 
 Interval = tuple[Fraction, Fraction]
 
+_BRIEF_DIGITS = 40
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?")
 _FRACTION = re.compile(r"[+-]?[0-9]+/0*[1-9][0-9]*")
 
@@ -21,9 +22,13 @@ def parse_number(text: str) -> Fraction:
         raise InputError(f"a number has {len(text)} characters; the limit is {limits.NUMBER_DIGITS}")
     decimal = _DECIMAL.fullmatch(text)
     if not decimal and not _FRACTION.fullmatch(text):
-        raise InputError(f"{text[:40]!r} is not a number; write a decimal like 0.25 or a fraction like 1/3")
+        raise InputError(
+            f"{abridged(text, 40)!r} is not a number; write a decimal like 0.25 or a fraction like 1/3"
+        )
     if decimal and abs(int(decimal[1] or 0)) > limits.NUMBER_EXPONENT:
-        raise InputError(f"the exponent of {text[:40]!r} is past the limit of ±{limits.NUMBER_EXPONENT}")
+        raise InputError(
+            f"the exponent of {abridged(text, 40)!r} is past the limit of ±{limits.NUMBER_EXPONENT}"
+        )
     return Fraction(text)
 
 
@@ -67,6 +72,22 @@ def round_down(value: Fraction, digits: int) -> Fraction:
 def round_up(value: Fraction, digits: int) -> Fraction:
     """Return the smallest decimal of `digits` significant digits that is ≥ value."""
     return -round_down(-value, digits)
+
+
+def brief_number(value: Fraction) -> str:
+    """Write a number for a message: exactly if that is short, and else its leading digits with a mark."""
+    if len(text := format_number(value)) <= _BRIEF_DIGITS:
+        return text
+    exponent = decimal_exponent(value)
+    mantissa = abs(value) / Fraction(10) ** exponent
+    leading = round_down(mantissa, _BRIEF_DIGITS)
+    digits = str(int(leading * 10**_BRIEF_DIGITS))
+    text = f"{digits[0]}.{digits[1:]}".rstrip("0").rstrip(".")
+    return f"{'-' if value < 0 else ''}{text}{'' if leading == mantissa else '…'}e{exponent}"
+
+
+def abridged(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[:most]}…"
 
 
 def place(point: Iterable[Any]) -> str:

@@ -9,15 +9,20 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
+from flint import ctx
+
+from leb_cert.deadline import out_of_time, seconds_left
 from leb_cert.errors import UndecidedError
 
 First = TypeVar("First")
 Second = TypeVar("Second")
 
+_EXIT_SECONDS = 10
+
 
 def _can_fork() -> bool:
-    """Forking is unsafe beside other threads, and a worker of a pool already has its share of the cores."""
-    alone = threading.active_count() == 1 and multiprocessing.parent_process() is None
+    """Forking is unsafe beside other threads, flint's too, and a pool's worker has its share of the cores."""
+    alone = threading.active_count() == 1 and ctx.threads == 1 and multiprocessing.parent_process() is None
     return sys.platform == "linux" and alone and len(os.sched_getaffinity(0)) > 1
 
 
@@ -41,6 +46,8 @@ def side_by_side(first: Callable[[], First], second: Callable[[], Second]) -> tu
     writer.close()
     try:
         own = first()
+        if not reader.poll(seconds_left()):
+            raise out_of_time()
         try:
             other, error = reader.recv()
         except EOFError:
@@ -50,5 +57,5 @@ def side_by_side(first: Callable[[], First], second: Callable[[], Second]) -> tu
         return own, other
     finally:
         child.kill()
-        child.join()
+        child.join(_EXIT_SECONDS)
         reader.close()

@@ -26,7 +26,8 @@ from leb_cert.geometry.tiling import check_tiling
 from leb_cert.inputs.load import load_plate
 from leb_cert.meshing.bisection import Bisection
 from leb_cert.meshing.uniform import refine_uniformly
-from leb_cert.model.problem import Problem, Support
+from leb_cert.model.problem import Line, MarkedPoint, Problem, Region, Support
+from leb_cert.model.section import Rigidity, Section
 
 DATA = Path(__file__).parent / "data"
 ROOT = Path(__file__).parents[1]
@@ -45,8 +46,20 @@ def plate_of(domain, refine=0, **options):
     return refine_uniformly(load_plate(domain, warn=quiet, **options), refine)
 
 
-def supported(mesh, supports, poisson=Fraction(0)):
-    return check_tiling(Problem(mesh.dimension, describe_boundary(mesh, supports), poisson), mesh)
+def supported(mesh, supports, poisson=Fraction(0), **extras):
+    return check_tiling(Problem(mesh.dimension, describe_boundary(mesh, supports), poisson, **extras), mesh)
+
+
+def random_rigidity(random):
+    root = random.integers(-5, 6, (3, 3))
+    (d11, d12, d16), (_, d22, d26), (_, _, d66) = (root @ root.T + np.eye(3, dtype=int)).tolist()
+    return Rigidity.of_laminate(*(Fraction(value, 20) for value in (d11, d12, d22, d66, d16, d26)))
+
+
+def laws(dimension):
+    """Poisson's ratio, or in 2D also an anisotropic rigidity."""
+    anisotropic = seeds.map(lambda seed: random_rigidity(np.random.default_rng(seed)))
+    return anisotropic | ratios if dimension == 2 else ratios
 
 
 @st.composite
@@ -72,6 +85,40 @@ def random_plate(seed, dimension, rounds, poisson=Fraction(0), choices=tuple(Sup
     mesh = Mesh(mesh.points[order], mesh.denominator, np.argsort(order)[mesh.cells])
     return supported(
         mesh, [choices[i] for i in random.integers(0, len(choices), len(mesh.boundary.numbers))], poisson
+    )
+
+
+def region_of(mesh, cells, section):
+    """The region that some cells of a 2D mesh fill."""
+    directed = set()
+    for cell in cells:
+        for face, outward in zip(mesh.faces.of_cell[cell], mesh.outward[cell], strict=True):
+            directed.add(tuple(mesh.faces.vertices[face][::outward]))
+    edges = [(mesh.vertex(a), mesh.vertex(b)) for a, b in sorted(directed) if (b, a) not in directed]
+    return Region(tuple(edges), section)
+
+
+def random_structure(seed, rounds=2):
+    """A random plate with a region, two lines, a pin, a spring and a mass."""
+    plate, random = random_plate(seed, 2, rounds), np.random.default_rng(seed)
+    mesh = plate.mesh
+    section = Section(random_rigidity(random), Fraction(7, 3), Fraction(int(random.choice([0, 5]))))
+    pin, spring, mass = map(mesh.vertex, random.choice(len(mesh.points), 3, replace=False))
+    faces = mesh.faces.vertices[random.choice(len(mesh.faces.vertices), 2, replace=False)]
+    kinds = Support.CLAMPED, Support.SIMPLY_SUPPORTED
+    return supported(
+        mesh,
+        plate.supports,
+        rigidity=random_rigidity(random),
+        regions=(region_of(mesh, random.choice(len(mesh), len(mesh) // 2, replace=False), section),),
+        points=(
+            MarkedPoint(pin, pinned=True),
+            MarkedPoint(spring, spring=Fraction(10, 3)),
+            MarkedPoint(mass, mass=Fraction(1, 7)),
+        ),
+        lines=tuple(
+            Line(tuple(map(mesh.vertex, face)), kind) for face, kind in zip(faces, kinds, strict=True)
+        ),
     )
 
 

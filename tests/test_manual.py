@@ -55,9 +55,9 @@ def test_the_papers_figures_are_drawn(tmp_path, monkeypatch):
 
 def test_the_stated_size_of_the_trusted_code_is_current():
     rows = re.findall(r"\| `(leb_cert/\S+)` \|.*\| (\d+) \|", (ROOT / "docs" / "trust.md").read_text("utf-8"))
-    assert len(rows) == 5
+    assert len(rows) == 6
     for place, stated in rows:
-        paths = ROOT.glob(place if place.endswith(".py") else f"{place}/*.py")
+        paths = ROOT.glob(place if place.endswith(".py") else f"{place}/**/*.py")
         assert sum(path.read_text("utf-8").count("\n") for path in paths) == pytest.approx(
             int(stated), rel=0.1
         )

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from leb_cert.approx.c1.floats import approx_c1_pencil
+from leb_cert.approx.c1.floats import approx_c1_pencil, coefficients_of
+from leb_cert.approx.c1.space import c1_space
 from leb_cert.approx.estimators import cell_energies, jump_indicators
 from leb_cert.approx.hho import HhoFunctions, HhoMethod, HhoProblem, root_mean_squares
 from leb_cert.approx.hints import Spectrum
 from leb_cert.approx.marking import Refiner
+from leb_cert.approx.pencil import ApproxPencil
 from leb_cert.certificate.claim import Method
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
@@ -23,6 +25,10 @@ _RELIABILITY = 4.0
 _RESOLVED_GAP = 1e-10
 
 
+def _normalised(pencil: ApproxPencil, vectors: Array) -> Array:
+    return vectors / np.linalg.norm(pencil.image(vectors), axis=0)
+
+
 class LowerSolution:
     """The HHO eigenpairs up to the end of the cluster of eigenvalue `count`, without rigid motions."""
 
@@ -31,12 +37,14 @@ class LowerSolution:
         self.spectrum = Spectrum(plate, self.problem.pencil, near)
         pairs, columns = self.spectrum.solve(count, _TOLERANCE)
         self.near: list[float] = pairs.values.tolist()
-        vectors = pairs.vectors[:, self.spectrum.rigid : columns]
+        pencil = self.problem.pencil
+        vectors = _normalised(pencil, pairs.vectors[:, self.spectrum.rigid : columns])
         self.wanted = max(count - self.spectrum.rigid, 1)
-        self.functions: HhoFunctions = self.problem.functions(
-            vectors / np.linalg.norm(self.problem.pencil.image(vectors), axis=0)
+        self.at_masses: Array = pencil.image(vectors)[pencil.mass[0].image_size :]
+        self.functions: HhoFunctions = self.problem.functions(vectors)
+        self.values: Array = (self.functions.energy + self.functions.penalty).sum(axis=0) + pencil.grounded(
+            vectors
         )
-        self.values: Array = (self.functions.energy + self.functions.penalty).sum(axis=0)
         jumps = jump_indicators(plate, self.functions.reconstruction, method.layout.degree + 2)
         self.indicators: Array = jumps + self.functions.penalty
 
@@ -45,31 +53,28 @@ class UpperSolution:
     """The C¹ eigenpairs that match the HHO ones, and the energy of their difference on each cell."""
 
     def __init__(self, lower: LowerSolution, degree: int) -> None:
-        plate, pencil = lower.plate, approx_c1_pencil(lower.plate, degree)
+        plate = lower.plate
+        self.space = c1_space(plate, degree)
+        pencil = approx_c1_pencil(self.space)
         self.spectrum = Spectrum(plate, pencil, lower.near)
-        norms = (
-            root_mean_squares(plate.mesh.dimension, degree)[:, None, None]
-            * np.sqrt(pencil.weights[1])[:, None]
-        )
+        norms = root_mean_squares(plate.mesh.dimension, degree)[:, None] * np.sqrt(pencil.mass[0].weights)
 
         def padded(coefficients: Array) -> Array:
-            return np.pad(
-                coefficients[: len(norms)], [(0, max(0, len(norms) - len(coefficients))), (0, 0), (0, 0)]
-            )
+            missing = max(0, len(norms) - len(coefficients))
+            return np.pad(coefficients[: len(norms)], [(0, missing), (0, 0), (0, 0)])
 
-        targets = (padded(lower.functions.cell_values) * norms).reshape(pencil.image_size, -1)
+        # Both images end with the values at the point masses.
+        spread = (padded(lower.functions.cell_values) * norms[:, :, None]).reshape(norms.size, -1)
+        targets = np.vstack([spread, lower.at_masses])
         rigid, columns = self.spectrum.rigid, len(lower.values)
         pairs, found = self.spectrum.solve(rigid + columns, _TOLERANCE, targets)
-        images = pencil.image(pairs.vectors[:, :found])
-        images /= np.linalg.norm(images, axis=0)
-        coefficients = images.reshape(len(norms), len(plate.mesh), -1) / norms
-
-        def energies(functions: Array) -> Array:
-            return cell_energies(plate, pencil.classes, pencil.weights[0], functions, degree)
-
-        self.values: Array = energies(coefficients).sum(axis=0)[rigid : rigid + columns]
-        self.distances: Array = energies(
-            coefficients @ (images.T @ targets) - padded(lower.functions.reconstruction)
+        vectors = _normalised(pencil, pairs.vectors[:, :found])
+        coefficients = coefficients_of(self.space, pencil, vectors)
+        energies = cell_energies(pencil, coefficients, degree).sum(axis=0) + pencil.grounded(vectors)
+        self.values: Array = energies[rigid : rigid + columns]
+        matched = coefficients @ (pencil.image(vectors).T @ targets)
+        self.distances: Array = cell_energies(
+            pencil, matched - padded(lower.functions.reconstruction), degree
         )
 
 
@@ -92,7 +97,9 @@ def too_large_cells(plate: Plate, method: Method, value: float) -> Array:
     """Mark the cells whose size alone keeps the lower bound away from an eigenvalue."""
     (_, alpha), (_, beta) = constants(plate, method.stabilization, method.degree, method.sigma)
     sizes = (plate.mesh.squared_diameters / plate.mesh.squared_diameters.max()).astype(float) ** 2
-    marked = (float(beta) * value * sizes > 1 - float(alpha)) & (alpha < 1)
+    softness = np.array([float(part.mass / part.rigidity.coercivity) for part in plate.problem.sections])
+    betas = sizes * softness[plate.section_of]
+    marked = (float(beta) * value * betas / betas.max() > 1 - float(alpha)) & (alpha < 1)
     if method.stabilization == "trace":
         # No λ_h exceeds σ/h⁴, and the modes just below that cap are spurious.
         marked |= value * float(plate.mesh.squared_size) ** 2 * sizes > 0.8 * float(method.sigma)

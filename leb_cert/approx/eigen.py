@@ -83,17 +83,17 @@ def lowest_eigenpairs(
     The factorisation's shift lies below the spectrum, and `start` holds images to begin from.
     """
     pencil = factorisation.pencil
-    rank = min(pencil.image_size, pencil.numbering.size)
+    rank = min(pencil.image_size(), pencil.numbering.size)
     tolerances = tolerances[:rank]
     random = np.random.default_rng(0)
-    block = locked = np.zeros((pencil.image_size, 0))
+    block = locked = np.zeros((pencil.image_size(), 0))
     block = block if start is None else start
     values, vectors = np.zeros(0), np.zeros((pencil.numbering.size, 0))
     for restart in range(_RESTARTS):
         if not (missing := len(tolerances) - len(values)):
             break
         width = min(missing + _GUARD_VECTORS + missing // 8, rank - len(values))
-        fresh = random.standard_normal((pencil.image_size, max(0, width - block.shape[1])))
+        fresh = random.standard_normal((pencil.image_size(), max(0, width - block.shape[1])))
         block = np.hstack([block[:, :width], fresh])
         responses, block, errors = _lanczos(factorisation, block, locked, tolerances[len(values) :])
         if not (np.isfinite(responses).all() and responses[0] > 0):

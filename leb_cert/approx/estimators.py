@@ -4,14 +4,13 @@ from functools import cache
 
 import numpy as np
 
-from leb_cert.approx.floats import FLOATS, batches, float_metrics
+from leb_cert.approx.floats import FLOATS, batches, describe_in_floats
 from leb_cert.approx.hho import float_restriction, root_mean_squares
+from leb_cert.approx.pencil import ApproxPencil
 from leb_cert.elements.polynomials import derivative, direction, second_derivatives, sides, space_size
-from leb_cert.elements.shapes import CellClasses, component_pairs, energy_weights
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array, spans
-from leb_cert.model.section import tensor_components
 
 
 def float_edges(mesh: Mesh, vertices: Array) -> Array:
@@ -42,23 +41,31 @@ def _gradients(dimension: int, degree: int) -> Array:
 def jump_indicators(plate: Plate, coefficients: Array, degree: int) -> Array:
     """Return Σ_F h_F⁻³ ‖[v]‖² + h_F⁻¹ ‖[∂ₙv]‖² over each cell's faces, for piecewise polynomials v.
 
-    On the boundary only the jumps that the support forbids count.
+    On a support the trace itself counts, and on the boundary nothing else.
     """
     mesh, n = plate.mesh, plate.mesh.dimension
     normals, measures, diameters = face_geometry(mesh)
     along = normals[mesh.faces.of_cell] @ np.linalg.inv(float_edges(mesh, mesh.cells))
     gradients = _gradients(n, degree) @ coefficients.reshape(len(coefficients), -1)
     gradients = gradients.reshape(n, *coefficients.shape)
-    jumps = np.zeros((2, len(measures), space_size(n - 1, degree), coefficients.shape[2]))
+    # The last axis but two holds the side of the face on which the cell lies.
+    traces = np.zeros((2, len(measures), 2, space_size(n - 1, degree), coefficients.shape[2]))
     for f, face in enumerate(sides(n, n - 1)):
-        trace = root_mean_squares(n - 1, degree)[:, None] * float_restriction(n, degree, face)
+        table = root_mean_squares(n - 1, degree)[:, None] * float_restriction(n, degree, face)
         slopes = np.einsum("abck,ca->bck", gradients, along[:, f])
-        for jump, values in zip(jumps, (coefficients, slopes), strict=True):
-            signed = FLOATS.times(trace, values) * mesh.outward[:, f, None]
-            np.add.at(jump, mesh.faces.of_cell[:, f], signed.transpose(1, 0, 2))
+        for trace, values in zip(traces, (coefficients, slopes), strict=True):
+            where = mesh.faces.of_cell[:, f], (mesh.outward[:, f] > 0).astype(int)
+            trace[where] = FLOATS.times(table, values).transpose(1, 0, 2)
+    fixed = np.array([plate.fixes_value, plate.fixes_slope])
+    squares = np.where(
+        fixed[:, :, None], (traces**2).sum(axis=(2, 3)), (np.diff(traces, axis=2) ** 2).sum(axis=(2, 3))
+    )
     weights = measures / np.array([diameters**3, diameters])
-    weights[:, mesh.boundary.numbers] *= np.array([(s.fixes_value, s.fixes_slope) for s in plate.supports]).T
-    return np.einsum("jf,jfbk->fk", weights, jumps**2)[mesh.faces.of_cell].sum(axis=1)
+    weights[:, mesh.boundary.numbers] *= fixed[:, mesh.boundary.numbers]
+    # Each section counts with its stiffness, and that of a plain plate is one.
+    stiffness = [max(np.diagonal(np.array(part.rigidity.matrix))[[0, -1]]) for part in plate.problem.sections]
+    sums = np.einsum("jf,jfk->fk", weights, squares)[mesh.faces.of_cell].sum(axis=1)
+    return sums * np.array(stiffness, dtype=float)[plate.section_of, None]
 
 
 @cache
@@ -67,18 +74,13 @@ def _hessians(dimension: int, degree: int) -> Array:
     return FLOATS.lift_all(second_derivatives(dimension, degree))[:, : len(norms)] * norms[:, None]
 
 
-def cell_energies(
-    plate: Plate, classes: CellClasses, weights: Array, coefficients: Array, degree: int
-) -> Array:
-    """Return a_T(v, v) for piecewise polynomials v, given the classes of the sorted cells and |T| / h⁴."""
-    n, components = plate.mesh.dimension, tensor_components(plate.mesh.dimension)
-    metrics = np.array(energy_weights(float_metrics(classes.shapes, float(plate.problem.poisson))))[
-        :, classes.shape_of
-    ]
+def cell_energies(pencil: ApproxPencil, coefficients: Array, degree: int) -> Array:
+    """Return ∫_T ℂ∇²v : ∇²v for piecewise polynomials v, given a pencil on the sorted cells."""
+    metric, moduli = describe_in_floats(pencil.classes.shapes)
+    tables, weights = _hessians(len(metric.direct), degree), moduli.energy[:, pencil.classes.shape_of]
     energies = np.zeros(coefficients.shape[1:])
-    for cells in batches(len(energies), len(coefficients) * coefficients.shape[2] * len(components)):
-        hessians = np.tensordot(_hessians(n, degree), coefficients[:, cells], 1)
-        for (first, second), metric in zip(component_pairs(n), metrics[:, cells], strict=True):
-            products = (hessians[components.index(first)] * hessians[components.index(second)]).sum(axis=0)
-            energies[cells] += (1 + (first != second)) * metric[:, None] * products
-    return np.abs(energies) * weights[:, None]
+    for cells in batches(len(energies), len(coefficients) * coefficients.shape[2] * len(tables)):
+        hessians = np.tensordot(tables, coefficients[:, cells], 1)
+        for i, j, weight in zip(*np.triu_indices(len(tables)), weights[:, cells], strict=True):
+            energies[cells] += (1 + (i != j)) * weight[:, None] * (hessians[i] * hessians[j]).sum(axis=0)
+    return np.abs(energies) * pencil.bending_weights[:, None]

@@ -27,9 +27,6 @@ class Factorisation:
         self._inverses = np.empty((cells, interior, interior))
         self._couplings = np.empty((cells, interior, size - interior))
         self._signs = np.empty((cells, interior, 1))
-        self._mass = np.zeros((size, size))
-        involved = pencil.mass_factor.shape[1]
-        self._mass[:involved, :involved] = pencil.mass_factor.T @ pencil.mass_factor
         self._condensed: dict[int, tuple[Array, ...]] = {}
         self._fronts = []
         remainders: list[Array] = []
@@ -46,34 +43,36 @@ class Factorisation:
         self.negatives = int((self._signs < 0).sum() + sum((front[3] < 0).sum() for front in self._fronts))
         self._modes, self._mode_signs = np.zeros((pencil.numbering.size, 0)), np.ones(0)
         if len(plan.pinned):
-            forces = plan.forces - shift * pencil.load(pencil.image(plan.lifts))
+            forces = plan.forces - shift * pencil.times(pencil.mass, plan.lifts)
             modes = plan.lifts - self.solve(forces)
             inverse, self._mode_signs = approx_inverse_factor(modes.T @ forces)
             self._modes = modes @ inverse.T
             self.negatives += int((self._mode_signs < 0).sum())
 
-    def _condense_kind(self, stiffness: Array, weight: float) -> tuple[Array, Array, Array, Array]:
+    def _condense_kind(self, bending: Array, others: Array) -> tuple[Array, Array, Array, Array]:
         """Eliminate the interior, and restore what rounding did to the constant function.
 
         Equal cells have equal errors, which add up along a slender plate like an elastic foundation.
         """
-        interior, constant = self.pencil.numbering.interior, np.zeros(len(stiffness))
-        inverse, signs, coupling, schur = _eliminate(stiffness - weight * self._mass, interior)
+        interior, constant = self.pencil.numbering.interior, np.zeros(len(bending))
+        inverse, signs, coupling, schur = _eliminate(bending + others, interior)
         constant[self.pencil.constant] = 1
-        force, ones = -weight * self._mass @ constant, constant[interior:]
+        force, ones = others @ constant, constant[interior:]
         error = force[interior:] - coupling.T @ (signs * (inverse @ force[:interior])) - schur @ ones
         half = np.outer(error - ones * (ones @ error) / (2 * ones.sum()), ones / ones.sum())
         return inverse, signs, coupling, schur + half + half.T
 
     def _condense(self, cells: Array) -> Array:
         pencil, interior = self.pencil, self.pencil.numbering.interior
-        kinds = pencil.classes.kind_of[cells].tolist()
-        if len(self._condensed) * self._mass.size > 20_000_000:
+        kinds = pencil.kind_of[cells].tolist()
+        if len(self._condensed) * pencil.numbering.dofs.shape[1] ** 2 > 20_000_000:
             self._condensed.clear()
         if new := sorted(set(kinds) - set(self._condensed)):
-            matrices = pencil.stiffness(np.array([pencil.classes.kinds[kind].shape for kind in new]))
-            for kind, matrix, (stiff, heavy) in zip(new, matrices, pencil.kind_weights[new], strict=True):
-                self._condensed[kind] = self._condense_kind(stiff * matrix, heavy * self.shift)
+            matrices = (
+                pencil.bending_matrices(np.array(new)),
+                pencil.other_matrices(np.array(new), self.shift),
+            )
+            self._condensed.update(zip(new, map(self._condense_kind, *matrices), strict=True))
         inverses, signs, couplings, blocks = map(np.array, zip(*map(self._condensed.get, kinds), strict=True))
         self._inverses[cells], self._signs[cells, :, 0] = inverses, signs
         both = np.concatenate([couplings, blocks], axis=1)

@@ -1,14 +1,17 @@
 """The HHO method in floats: its matrices, and what a discrete function is on each cell."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
-from leb_cert.approx.floats import FLOATS, ApproxPencil, batches, doubles, float_metrics
+from leb_cert.approx.floats import FLOATS, batches, describe_in_floats, doubles
+from leb_cert.approx.pencil import ApproxPencil, lumped_squares
 from leb_cert.elements.hho import HhoElement
-from leb_cert.elements.hho_space import hho_space
+from leb_cert.elements.hho_space import HhoSpace, eigenvalue_layout, hho_space
 from leb_cert.elements.hho_tables import Layout
+from leb_cert.elements.lumps import masses, springs
 from leb_cert.elements.polynomials import mean_squares, restriction
 from leb_cert.elements.shapes import Shape
 from leb_cert.elements.stabilizations import STABILIZATIONS, Stabilization
@@ -36,31 +39,36 @@ def root_mean_squares(dimension: int, degree: int) -> Array:
     return np.sqrt(doubles(mean_squares(dimension, degree)))
 
 
-def mass_and_constant(layout: Layout) -> tuple[Array, Array]:
-    """Return the last two fields of an `ApproxPencil`."""
-    constant = [block.rows.start for block in layout.blocks.values() if not block.slope]
-    return np.diag(root_mean_squares(layout.dimension, layout.cell_degree)), np.array(constant)
+def approx_hho_pencil(plate: Plate, space: HhoSpace, bending: Callable[[Array], Array]) -> ApproxPencil:
+    layout = space.layout
+    factor = np.diag(root_mean_squares(layout.dimension, layout.cell_degree))
+    ground, mass = (
+        lumped_squares(lumps, factor, space.cells, layout.vertex_rows)
+        for lumps in (springs(plate), masses(plate))
+    )
+    constant = np.array([block.rows.start for block in layout.blocks.values() if not block.slope])
+    return ApproxPencil(space.numbering, space.classes, space.scaling, bending, ground, mass, constant)
 
 
 class HhoMethod:
     """An element with its stabilization. It remembers each shape's matrices from one mesh to the next."""
 
-    def __init__(self, layout: Layout, stabilization: Stabilization, sigma: float, poisson: float) -> None:
-        self.layout, self._stabilization, self._sigma, self._poisson = layout, stabilization, sigma, poisson
+    def __init__(self, layout: Layout, stabilization: Stabilization, sigma: float) -> None:
+        self.layout, self._stabilization, self._sigma = layout, stabilization, sigma
         self._known: dict[Shape, tuple[Array, ...]] = {}
 
     @classmethod
     def for_eigenvalues(cls, plate: Plate, stabilization: str, degree: int, sigma: float) -> "HhoMethod":
-        layout = Layout(plate.mesh.dimension, degree, degree + 2)
-        return cls(layout, float_stabilization(layout, stabilization), sigma, float(plate.problem.poisson))
+        layout = eigenvalue_layout(plate, degree)
+        return cls(layout, float_stabilization(layout, stabilization), sigma)
 
     def factors(self, shapes: list[Shape]) -> list[tuple[Array, ...]]:
         """Return for each shape the two factors of its energy, the last of them R, and the two of s_T."""
         new = list(dict.fromkeys(shape for shape in shapes if shape not in self._known))
         for batch in batches(len(new), 4 * self.layout.size**2):
-            metric = float_metrics([new[index] for index in batch], self._poisson)
-            moments, coefficients = float_element(self.layout).reconstruct(metric)
-            functionals, weighted = self._stabilization.penalty(metric, coefficients)
+            metric, moduli = describe_in_floats([new[index] for index in batch])
+            moments, coefficients = float_element(self.layout).reconstruct(metric, moduli)
+            functionals, weighted = self._stabilization.penalty(metric, moduli, coefficients)
             parts = zip(moments, coefficients, functionals, self._sigma * weighted, strict=True)
             self._known.update(zip((new[index] for index in batch), parts, strict=True))
         return [self._known[shape] for shape in shapes]
@@ -91,15 +99,13 @@ class HhoProblem:
 
     def __init__(self, plate: Plate, method: HhoMethod) -> None:
         self.plate, self.method, self.space = plate, method, hho_space(plate, method.layout)
-        classes, layout = self.space.classes, method.layout
+        classes = self.space.classes
         method.factors(classes.shapes)
 
         def stiffness(shapes: Array) -> Array:
             return method.stiffness([classes.shapes[shape] for shape in shapes])
 
-        self.pencil = ApproxPencil(
-            self.space.numbering, classes, self.space.scaling, stiffness, *mass_and_constant(layout)
-        )
+        self.pencil = approx_hho_pencil(plate, self.space, stiffness)
 
     def reorder(self, coefficients: Array, degree: int, to_sorted: bool) -> Array:
         """Change coefficients between the space's order of each cell's vertices and the sorted one."""
@@ -133,7 +139,7 @@ class HhoProblem:
                 (moments * coefficients).sum(axis=0),
                 (functionals * weighted).sum(axis=0),
             )
-        weight = self.pencil.weights[0][:, None]
+        weight = self.pencil.bending_weights[:, None]
         reconstruction[0] += means
         return HhoFunctions(
             self.reorder(reconstruction, layout.degree + 2, to_sorted=True),

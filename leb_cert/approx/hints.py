@@ -1,18 +1,18 @@
 """The float search behind a prover's `Hints`."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cache
 
 import numpy as np
 
 from leb_cert.approx.eigen import Eigenpairs, correction, lowest_eigenpairs
 from leb_cert.approx.factor import Factorisation
-from leb_cert.approx.floats import ApproxPencil, batches
 from leb_cert.approx.ordering import dissect
+from leb_cert.approx.pencil import ApproxPencil
 from leb_cert.approx.plan import Plan
-from leb_cert.elements.pencil import Scaling
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
+from leb_cert.proof.approx_dense import approx_weights
 from leb_cert.proof.bounds import rigid_motions
 from leb_cert.proof.prover import Guess
 
@@ -67,64 +67,63 @@ class Spectrum:
             start = self.pencil.image(pairs.vectors)
 
 
+class Newton:
+    """Corrections to approximate eigenvectors, for as long as they gain something."""
+
+    def __init__(self, factorisation: Factorisation, vectors: Array, rigid: int) -> None:
+        self._factorisation, self._vectors, self._rigid = factorisation, vectors, rigid
+        self._last_gain = np.inf
+
+    def _gain(self, change: Array, quotient: Array, residual: Array) -> float:
+        """Return about what a change takes off the Rayleigh quotients, relative to them."""
+        return float(np.abs((change * residual).sum(axis=0) / quotient.diagonal())[self._rigid :].sum())
+
+    def correction(self, quotient: Array, residual: Array, least_gain: float = 0.0) -> Array | None:
+        if not np.isfinite(quotient).all():
+            return None
+        if least_gain and self._gain(self._factorisation.solve(residual), quotient, residual) < least_gain:
+            return None
+        try:
+            change = correction(self._factorisation, self._vectors, quotient, residual)
+        except SEARCH_FAILURES:
+            return None
+        if not (gain := self._gain(change, quotient, residual)) < self._last_gain / 2:
+            return None
+        self._last_gain, self._vectors = gain, self._vectors + change
+        return change
+
+
+def tight_pairs(spectrum: Callable[[], Spectrum], count: int) -> tuple[Eigenpairs, int] | None:
+    """Return what `Spectrum.solve` does, as accurately as floats allow, or None if the search fails."""
+    try:
+        pairs, columns = spectrum().solve(count, _TIGHT)
+    except SEARCH_FAILURES:
+        return None
+    return (pairs, columns) if columns and np.isfinite(pairs.vectors).all() else None
+
+
 class Search:
     """Hints for the first `count` eigenvalues of the pencil that `spectrum()` approximates."""
 
     def __init__(self, plate: Plate, skeleton: int, count: int, spectrum: Callable[[], Spectrum]) -> None:
-        self._plate, self._skeleton, self._count, self._build = plate, skeleton, count, spectrum
-        self._guess: Guess | None = None
-        self._last_gain = np.inf
-        # A correction that would lower no Rayleigh quotient by this relative amount is not worth a check.
-        self.good_enough = 0.0
-
-    @cached_property
-    def spectrum(self) -> Spectrum:
-        return self._build()
+        self._plate, self._skeleton, self._count, self._spectrum = plate, skeleton, count, cache(spectrum)
 
     def groups(self, for_balls: bool) -> Array:
-        return (
-            dissect(self._plate.mesh, self._skeleton, for_balls) if for_balls else self.spectrum.plan.groups
-        )
+        return dissect(self._plate.mesh, self._skeleton, True) if for_balls else self._spectrum().plan.groups
 
-    def _reserve(self, vectors: Array, gap: float) -> float:
-        """Let the reserve take a part of the gap: it lowers an eigenvalue by about reserve · Σ A_ii x_i²."""
-        pencil = self.spectrum.pencil
-        if not isinstance(pencil.transform, Scaling):
-            return 0.0
-        pieces = batches(len(pencil.classes.shapes), pencil.numbering.dofs.shape[1] ** 2)
-        diagonals = np.vstack([np.diagonal(pencil.stiffness(shapes), axis1=1, axis2=2) for shapes in pieces])
-        weights = diagonals[pencil.classes.shape_of].T * pencil.weights[0]
-        return float(min(0.1 * gap / np.einsum("ic,ick->k", weights, pencil.local(vectors) ** 2).max(), 1e-6))
+    def _reserve(self, vectors: Array, gap: float) -> Array:
+        """Let the reserve d take a part of the gap: it lowers an eigenvalue by about Σ d_i x_i²."""
+        diagonal = approx_weights(self._spectrum().pencil.approx_diagonal()) ** -2
+        return diagonal * min(0.1 * gap / (diagonal @ vectors**2).max(), 1e-6)
 
     def first_guess(self) -> Guess | None:
-        try:
-            pairs, columns = self.spectrum.solve(self._count, _TIGHT)
-        except SEARCH_FAILURES:
+        if (found := tight_pairs(self._spectrum, self._count)) is None:
             return None
-        if not columns:
-            return None
-        self._factorisation, last = pairs.factorisation, pairs.values[columns - 1]
+        pairs, columns = found
+        vectors, last = pairs.vectors[:, :columns], pairs.values[columns - 1]
         gap = (pairs.values[columns] if columns < len(pairs.values) else 2 * last) - last
-        self._guess = Guess([pairs.vectors[:, :columns]], last + 0.4 * gap, self._reserve(pairs.vectors, gap))
-        return self._guess
+        self._newton = Newton(pairs.factorisation, vectors, self._spectrum().rigid)
+        return Guess(vectors, last + 0.4 * gap, self._reserve(pairs.vectors, gap))
 
-    def _gains(self, change: Array, quotient: Array, residual: Array) -> Array:
-        """Return about what a change takes off each Rayleigh quotient, relative to it."""
-        return np.abs((change * residual).sum(axis=0) / quotient.diagonal())[self.spectrum.rigid :]
-
-    def better_guess(self, quotient: Array, residual: Array) -> Guess | None:
-        if (guess := self._guess) is None or not np.isfinite(quotient).all():
-            return None
-        if (
-            self.good_enough
-            and self._gains(self._factorisation.solve(residual), quotient, residual).sum() < self.good_enough
-        ):
-            return None
-        try:
-            change = correction(self._factorisation, sum(guess.terms[1:], guess.terms[0]), quotient, residual)
-        except SEARCH_FAILURES:
-            return None
-        if not (gain := self._gains(change, quotient, residual).sum()) < self._last_gain / 2:
-            return None
-        self._last_gain, self._guess = gain, Guess([*guess.terms, change], guess.separator, guess.reserve)
-        return self._guess
+    def correction(self, quotient: Array, residual: Array) -> Array | None:
+        return self._newton.correction(quotient, residual)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from leb_cert.geometry.interior import Locator
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 from leb_cert.meshing.bisection import Bisection
@@ -22,6 +23,26 @@ def doerfler(indicators: Array, bulk: float = 0.5) -> Array:
     return marked
 
 
+def singular_vertices(plate: Plate) -> list[int]:
+    """Return the vertices of a 2D mesh at which the solution may be less than smooth."""
+    mesh, problem = plate.mesh, plate.problem
+    if mesh.dimension != 2:
+        return []
+    edges = [facet.edges[0] for facet in problem.boundary]
+    edges += [edge for region in problem.regions for edge in region.edges]
+    edges += [line.edge for line in problem.lines]
+    locator = Locator(mesh)
+    ends = {locator.vertex(end, "a corner") for edge in edges for end in edge}
+    # Lines may also cross each other, or the edge of a region.
+    sections = plate.section_of[mesh.neighbours]
+    inner = mesh.faces.of_cell.ravel()[mesh.inner_sides[:, 0]]
+    marked = np.append(
+        inner[(sections[:, 0] != sections[:, 1]) | plate.fixes_value[inner]], mesh.boundary.numbers
+    )
+    crossings = np.flatnonzero(np.bincount(mesh.faces.vertices[marked].ravel()) > 2)
+    return sorted({*ends, *plate.point_vertices, *crossings.tolist()})
+
+
 class Refiner:
     """Dörfler marking that looks ahead, so that a few rounds do the work of fifty.
 
@@ -34,10 +55,7 @@ class Refiner:
         self.bisection = Bisection(plate.mesh)
         self._smooth_bits = 2 * (degree + 1) / plate.mesh.dimension
         self._reach = 0.45 if plate.mesh.dimension == 3 else 3.0 ** -(degree + 1)
-        ends = {facet.edges[0][0] for facet in plate.problem.boundary} if plate.mesh.dimension == 2 else set()
-        self.corners = [
-            v for v in np.unique(plate.mesh.boundary.vertices).tolist() if plate.mesh.vertex(v) in ends
-        ]
+        self.corners = singular_vertices(plate)
         self._before: dict[int, tuple[float, float]] = {}
         self._bits: dict[int, float] = {}
         self._room: dict[int, int] = {}

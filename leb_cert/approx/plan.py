@@ -8,8 +8,9 @@ pinned in its place.
 
 import numpy as np
 
-from leb_cert.approx.floats import FLOATS, ApproxPencil, scatter_add
+from leb_cert.approx.floats import FLOATS, scatter_add
 from leb_cert.approx.ordering import dissect
+from leb_cert.approx.pencil import ApproxPencil
 from leb_cert.elements.pencil import Numbering
 from leb_cert.geometry.graphs import component_labels
 from leb_cert.geometry.mesh import Mesh
@@ -56,13 +57,15 @@ class Plan:
             raised = lift[whole.dofs[:, pencil.constant], 0]
             self._add_forces(force, lift, np.flatnonzero(raised.any(axis=1) & ~raised.all(axis=1)))
         self.lifts, self.forces = lifts[:, :-1, 0].T, forces[:, :-1, 0].T
+        if patches:
+            self.forces += pencil.times(pencil.ground, self.lifts)
 
     def _add_forces(self, force: Array, lift: Array, cells: Array) -> None:
         pencil, interior = self.pencil, self.numbering.interior
         dofs = pencil.numbering.dofs[cells].T
         local = lift[dofs]
         local[interior:] = pencil.transform.forward(FLOATS, cells, local[interior:])
-        matrices = pencil.stiffness(pencil.classes.shape_of[cells]) * pencil.weights[0][cells, None, None]
+        matrices = pencil.bending_matrices(cells)
         local = np.einsum("cij,jck->ick", matrices, local)
         local[interior:] = pencil.transform.transposed(FLOATS, cells, local[interior:])
         scatter_add(force, dofs, local)

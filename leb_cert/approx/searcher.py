@@ -1,58 +1,66 @@
-"""Hints for the audit, which has only the certificate to start from."""
+"""The search behind a proof: hints for the lower bounds, and functions for the upper bounds."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from leb_cert.approx.c1.floats import approx_c1_pencil
-from leb_cert.approx.floats import FLOATS, ApproxPencil
-from leb_cert.approx.hho import mass_and_constant
+from leb_cert.approx.c1.proposals import propose_functions
+from leb_cert.approx.c1.space import C1Space, c1_space
+from leb_cert.approx.floats import FLOATS
+from leb_cert.approx.hho import approx_hho_pencil
 from leb_cert.approx.hints import Search, Spectrum
-from leb_cert.certificate.claim import Method
+from leb_cert.approx.pencil import ApproxPencil
 from leb_cert.elements.algebra import working_precision
-from leb_cert.elements.hho_tables import Layout
+from leb_cert.elements.hho_space import HhoSpace
 from leb_cert.elements.pencil import Pencil
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
+from leb_cert.proof.admissible import Functions
+from leb_cert.proof.ritz import rising
 
 
-def _rounded(plate: Plate, method: Method, pencil: Pencil, precision: int) -> ApproxPencil:
+def _rounded(plate: Plate, space: HhoSpace, pencil: Pencil, precision: int) -> ApproxPencil:
     """Round the HHO pencil's own matrices, which the proof needs anyway."""
 
     @cache
     def matrix(shape: int) -> Array:
-        for doubling in range(4):
+        for bits in rising(precision):
             try:
-                with working_precision(precision << doubling):
-                    return FLOATS.lift(pencil.stiffness(shape))
+                with working_precision(bits):
+                    return FLOATS.lift(pencil.stiffness[0].tables[shape])
             except ZeroDivisionError:
                 continue
         raise FloatingPointError("a cell is too thin")
 
-    def stiffness(shapes: Array) -> Array:
-        return np.array([matrix(shape) for shape in shapes.tolist()])
-
-    layout = Layout(plate.mesh.dimension, method.degree, method.degree + 2)
-    return ApproxPencil(
-        pencil.numbering, pencil.classes, pencil.transform, stiffness, *mass_and_constant(layout)
-    )
+    return approx_hho_pencil(plate, space, lambda shapes: np.array([matrix(s) for s in shapes.tolist()]))
 
 
-def search_pencil(
-    plate: Plate,
-    method: Method,
-    pencil: Pencil,
-    count: int,
-    upper: bool,
-    precision: int,
-    near: Sequence[float],
-) -> Search:
-    """`near` holds rough values of the first eigenvalues, if any are known."""
+@dataclass(frozen=True)
+class Searcher:
+    """`near` holds rough values of the first eigenvalues, and `lower` and `upper` what is solved already.
 
-    def spectrum() -> Spectrum:
-        if upper and method.upper_degree is not None:
-            return Spectrum(plate, approx_c1_pencil(plate, method.upper_degree), near)
-        return Spectrum(plate, _rounded(plate, method, pencil, precision), near)
+    Functions are not corrected for a relative gain below `least_gain`.
+    """
 
-    return Search(plate, pencil.numbering.skeleton.shape[1], count, spectrum)
+    precision: int
+    near: Sequence[float] = ()
+    lower: Spectrum | None = None
+    upper: tuple[C1Space, Spectrum] | None = None
+    least_gain: float = 0.0
+
+    def hints(self, plate: Plate, space: HhoSpace, pencil: Pencil, count: int) -> Search:
+        def spectrum() -> Spectrum:
+            return self.lower or Spectrum(plate, _rounded(plate, space, pencil, self.precision), self.near)
+
+        return Search(plate, pencil.numbering.skeleton.shape[1], count, spectrum)
+
+    def proposals(self, plate: Plate, degree: int, count: int) -> Iterator[Functions]:
+        space = self.upper[0] if self.upper else c1_space(plate, degree)
+
+        def spectrum() -> Spectrum:
+            return self.upper[1] if self.upper else Spectrum(plate, approx_c1_pencil(space), self.near)
+
+        return propose_functions(space, cache(spectrum), count, self.precision, self.least_gain)

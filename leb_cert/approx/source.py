@@ -13,7 +13,7 @@ from leb_cert.approx.plan import Plan
 from leb_cert.approx.sampling import basis_values, physical_points, quadrature
 from leb_cert.elements.hho import Residual, gradient_product
 from leb_cert.elements.hho_tables import Layout, SideUnknowns
-from leb_cert.elements.shapes import Metric
+from leb_cert.elements.shapes import Metric, Moduli
 from leb_cert.elements.stabilizations import Penalty
 from leb_cert.errors import InputError
 from leb_cert.geometry.plate import Plate
@@ -39,7 +39,7 @@ class SourceStabilization:
             (np.sqrt(edge @ gram @ edge) if n == 3 else 1) * math.factorial(n) / np.sqrt(np.linalg.det(gram))
         )
 
-    def penalty(self, metric: Metric, reconstruction: Array) -> Penalty:
+    def penalty(self, metric: Metric, moduli: Moduli, reconstruction: Array) -> Penalty:
         residual = self._residual.matrix(metric, reconstruction)
         blocks = self._layout.blocks.values()
         weights = np.hstack(
@@ -54,7 +54,7 @@ def source_method(plate: Plate, degree: int, cell_degree: int) -> HhoMethod:
             "these supports let the plate move as a rigid body, so a load has no unique deflection"
         )
     layout = Layout(plate.mesh.dimension, degree, cell_degree)
-    return HhoMethod(layout, SourceStabilization(layout), 1.0, float(plate.problem.poisson))
+    return HhoMethod(layout, SourceStabilization(layout), 1.0)
 
 
 def _project(plate: Plate, load: Load, degree: int) -> tuple[Array, Array]:
@@ -77,14 +77,14 @@ class SourceSolution:
     def __init__(self, plate: Plate, method: HhoMethod, load: Load) -> None:
         self.plate, self.problem, layout = plate, HhoProblem(plate, method), method.layout
         pencil, degree = self.problem.pencil, layout.cell_degree
-        stiffness_weight, volumes = pencil.weights
+        stiffness_weight, volumes = pencil.bending_weights, pencil.measures
         coefficients, missed = _project(plate, load, degree)
         coefficients = self.problem.reorder(coefficients[:, :, None], degree, to_sorted=False)[:, :, 0]
-        image = coefficients * root_mean_squares(layout.dimension, degree)[:, None] * np.sqrt(volumes)
-        vector = Factorisation(Plan(plate.mesh, pencil), 0.0).solve(pencil.load(image.reshape(-1, 1)))
+        moments = coefficients * root_mean_squares(layout.dimension, degree)[:, None] ** 2 * volumes
+        vector = Factorisation(Plan(plate.mesh, pencil), 0.0).solve(pencil.gather(moments[:, :, None]))
         self.functions = functions = self.problem.functions(vector)
         jumps = jump_indicators(plate, functions.reconstruction, layout.degree + 2)
         self.indicators: Array = (jumps + functions.penalty)[:, 0] + missed * volumes**2 / stiffness_weight
         self.integral = float(functions.cell_values[0, :, 0] @ volumes)
-        self.energy = float(functions.energy.sum())
+        self.energy = float(functions.energy.sum() + pencil.grounded(vector)[0])
         self.eta = math.sqrt(self.indicators.sum())

@@ -1,11 +1,11 @@
 """The audit: are the claims proved, are the signatures intact, and is a signer trusted?"""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
-from leb_cert.certificate.claim import Claim, Method
-from leb_cert.certificate.document import Certificate
+from leb_cert.certificate.claim import Claim
+from leb_cert.certificate.document import Certificate, as_certificate
 from leb_cert.certificate.signers import AllowedSigners
 from leb_cert.certificate.sshsig import verify_signature
 from leb_cert.certificate.statements import (
@@ -15,23 +15,28 @@ from leb_cert.certificate.statements import (
     check_upper,
     upper_statements,
 )
-from leb_cert.elements.c1_space import c1_pencil
-from leb_cert.elements.hho_space import hho_pencil
+from leb_cert.elements.hho_space import HhoSpace, eigenvalue_layout, hho_pencil, hho_space
 from leb_cert.elements.pencil import Pencil
 from leb_cert.errors import MeshError, RejectedError
+from leb_cert.files import PathName
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.tiling import check_tiling
 from leb_cert.notify import Notify
 from leb_cert.numbers import decimal_exponent
 from leb_cert.parallel import side_by_side
-from leb_cert.proof.prover import Hints, Prover, precision_for
+from leb_cert.proof.admissible import Functions
+from leb_cert.proof.prover import Hints, Prover
+from leb_cert.proof.ritz import precision_for
+from leb_cert.proof.upper import UpperProver
 
 
 class Searcher(Protocol):
-    """Supplies hints for the first `count` eigenvalues of a pencil: the C¹ one if `upper`."""
+    """The floating-point search, for the first `count` eigenvalues."""
 
-    def __call__(self, plate: Plate, method: Method, pencil: Pencil, count: int, upper: bool) -> Hints: ...
+    def hints(self, plate: Plate, space: HhoSpace, pencil: Pencil, count: int) -> Hints: ...
+
+    def proposals(self, plate: Plate, degree: int, count: int) -> Iterator[Functions]: ...
 
 
 @dataclass(frozen=True)
@@ -77,20 +82,19 @@ def prove_claim(
     """
     plate, method = checked_plate(claim), claim.method
     admit(plate)
-    precision = precision_for(stated_digits(claim))
-
-    def prover(pencil: Pencil, upper: bool) -> Prover:
-        hints = searcher(plate, method, pencil, max(bound.index for bound in claim.bounds), upper)
-        return Prover(pencil, hints, precision, strict, note)
+    precision, count = precision_for(stated_digits(claim)), max(bound.index for bound in claim.bounds)
 
     def prove_lower() -> None:
-        pencil = hho_pencil(plate, method.stabilization, method.degree, method.sigma)
-        check_lower(plate, method, claim.bounds, prover(pencil, upper=False))
+        space = hho_space(plate, eigenvalue_layout(plate, method.degree))
+        pencil = hho_pencil(plate, space, method.stabilization, method.sigma)
+        prover = Prover(pencil, searcher.hints(plate, space, pencil, count), precision, strict, note)
+        check_lower(plate, method, claim.bounds, prover)
 
     def prove_upper() -> None:
         if method.upper_degree is None:
             raise RejectedError("an upper bound needs method.upper")
-        check_upper(plate, claim.bounds, prover(c1_pencil(plate, method.upper_degree), upper=True))
+        proposals = searcher.proposals(plate, method.upper_degree, count)
+        check_upper(plate, claim.bounds, UpperProver(plate, proposals, precision, note))
 
     if any(upper_statements(claim.problem, claim.bounds)):
         side_by_side(prove_lower, prove_upper)
@@ -99,11 +103,13 @@ def prove_claim(
 
 
 def audit_certificate(
-    certificate: Certificate, prove: Callable[[Claim], None], allowed: AllowedSigners | None
+    source: Certificate | PathName, prove: Callable[[Claim], None], allowed: AllowedSigners | None
 ) -> AuditResult:
     """Report three things apart. `prove` is `prove_claim` with its other arguments filled in."""
-    reasons = []
+    certificate, reasons = as_certificate(source), []
     try:
+        if isinstance(source, Certificate) and source.claim != certificate.claim:
+            raise RejectedError("the object's claim is not the one that its content states")
         prove(certificate.claim)
     except RejectedError as error:
         reasons.append(str(error))

@@ -1,5 +1,6 @@
 """A certificate file: its claim, the bytes that are signed, and its signatures. See docs/format.md."""
 
+import json
 import os
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -61,6 +62,20 @@ def parse_certificate(data: bytes, name: str) -> Certificate:
 
 def read_certificate(path: files.PathName) -> Certificate:
     return parse_certificate(files.read_bytes(path), os.fspath(path))
+
+
+def as_certificate(source: Certificate | files.PathName) -> Certificate:
+    """Return a certificate of its own, whose claim was read from its content by `parse_certificate`.
+
+    The `content` or the `claim` of a given object may have been changed since it was read.
+    """
+    if not isinstance(source, Certificate):
+        return read_certificate(source)
+    try:
+        text = json.dumps({**source.content, "signatures": source.signatures})
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"the certificate's content is not JSON: {error}") from None
+    return parse_certificate(text.encode(), "the certificate")
 
 
 def build_certificate(claim: Claim, provenance: dict[str, str]) -> Certificate:

@@ -16,7 +16,7 @@ from leb_cert.certificate.claim import FORMAT, Bound, Claim, Constants, Method
 from leb_cert.errors import InputError
 from leb_cert.model.material import Material
 from leb_cert.model.problem import Facet, Point, Problem
-from leb_cert.numbers import Interval, parse_number
+from leb_cert.numbers import Interval, abridged, parse_number
 
 
 def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -24,7 +24,7 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members = dict(pairs)
     if len(members) < len(pairs):
         [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
-        raise InputError(f"duplicate key {key[:40]!r}")
+        raise InputError(f"duplicate key {abridged(key, 40)!r}")
     return members
 
 
@@ -51,7 +51,7 @@ def load_object(text: str) -> dict[str, Any]:
         raise InputError('it is not a certificate: it has no "format" key')
     if content["format"] != FORMAT:
         raise InputError(
-            f"unknown format {content['format']!r:.40}; this release reads {FORMAT!r}, "
+            f"unknown format {abridged(repr(content['format']), 40)}; this release reads {FORMAT!r}, "
             "so a newer leb-cert may be needed"
         )
     return content
@@ -63,7 +63,7 @@ def _check_shape(content: dict[str, Any]) -> layout.Document:
     except (msgspec.ValidationError, UnicodeError) as error:
         # The message can quote a stranger's text, so it is cut short and control characters are escaped.
         hint = '; write exact numbers as strings, like "0.25"' if "str`, got `float" in str(error) else ""
-        raise InputError(repr(str(error)[:200])[1:-1] + hint) from None
+        raise InputError(repr(abridged(str(error), 200))[1:-1] + hint) from None
     return document
 
 
@@ -74,7 +74,7 @@ def _check_provenance(provenance: dict[str, Any]) -> None:
             raise InputError(f"it is larger than the limit of {layout.PROVENANCE_BYTES} bytes")
         rfc8785.dumps(provenance)
     except ValueError as error:
-        raise InputError(f"provenance: {error!s:.100}") from None
+        raise InputError(f"provenance: {abridged(str(error), 100)}") from None
 
 
 def _check_sizes(document: layout.Document) -> None:

@@ -1,6 +1,6 @@
 """Prove each number that a claim states. See docs/theory.md, "What an audit proves"."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -8,9 +8,10 @@ from leb_cert.certificate.claim import Bound, Constants, Method
 from leb_cert.errors import RejectedError
 from leb_cert.geometry.plate import Plate
 from leb_cert.model.problem import Problem
-from leb_cert.numbers import format_number
+from leb_cert.numbers import brief_number
 from leb_cert.proof.bounds import constants, eigenvalue_of, rigid_motions, shift_needed
 from leb_cert.proof.prover import Prover
+from leb_cert.proof.upper import UpperProver
 
 # The provers' floats would overflow on a larger shift. In place of an upper bound, this is stronger.
 _LARGEST = Fraction(10**200)
@@ -31,7 +32,7 @@ def _require(holds: bool, failure: str) -> None:
 
 
 def _text(bound: Bound, name: str, number: Fraction) -> str:
-    return f"bound {bound.index}: {name} {format_number(number):.50}"
+    return f"bound {bound.index}: {name} {brief_number(number)}"
 
 
 def _eigenvalue_of(problem: Problem, bound: Bound, hertz: Fraction) -> tuple[Fraction, Fraction]:
@@ -90,12 +91,12 @@ def check_consistent(problem: Problem, bounds: Sequence[Bound]) -> None:
         )
 
 
-def _prove(plate: Plate, prover: Prover, statements: Sequence[Statement], below: bool) -> None:
-    """Success proves each statement about the prover's pencil: as an upper bound if `below`.
+def _strongest(plate: Plate, statements: Iterable[Statement], below: bool) -> list[Statement]:
+    """Return statements with positive values that imply all the given ones: upper bounds if `below`.
 
-    The pencil is semidefinite, and its first eigenvalues are zero for the rigid motions.
+    The plate and its HHO pencil both have the eigenvalue 0 for the rigid motions, and then positive ones.
     """
-    rigid = rigid_motions(plate)
+    rigid, remaining = rigid_motions(plate), []
     ordered = sorted(statements, key=lambda statement: statement.value, reverse=below)
     # Of several statements about one eigenvalue, the last is the strongest and implies the others.
     for index, statement in sorted({statement.index: statement for statement in ordered}.items()):
@@ -106,9 +107,16 @@ def _prove(plate: Plate, prover: Prover, statements: Sequence[Statement], below:
             _require(not below, f"{text} is false, as this eigenvalue is positive")
         else:
             _require(below or value <= _LARGEST, f"{text} is beyond what this mesh can prove")
-            verdict = prover.decide(index, min(value, _LARGEST), below)
-            _require(verdict is not None, f"{text} stays undecided at the highest precision")
-            _require(verdict is True, f"{text} is not proved: a count on this mesh contradicts it")
+            remaining.append(replace(statement, value=min(value, _LARGEST)))
+    return remaining
+
+
+def _prove(plate: Plate, prover: Prover, statements: Iterable[Statement], below: bool) -> None:
+    """Success proves each statement about the prover's pencil: as an upper bound if `below`."""
+    for statement in _strongest(plate, statements, below):
+        verdict = prover.decide(statement.index, statement.value, below)
+        _require(verdict is not None, f"{statement.text} stays undecided at the highest precision")
+        _require(verdict is True, f"{statement.text} is not proved: a count on this mesh contradicts it")
 
 
 def check_lower(plate: Plate, method: Method, bounds: Sequence[Bound], prover: Prover) -> None:
@@ -128,6 +136,10 @@ def check_lower(plate: Plate, method: Method, bounds: Sequence[Bound], prover: P
     _prove(plate, prover, ends, below=True)
 
 
-def check_upper(plate: Plate, bounds: Sequence[Bound], prover: Prover) -> None:
-    """Success proves every upper bound, given a prover of a C¹ pencil of the plate."""
-    _prove(plate, prover, list(upper_statements(plate.problem, bounds)), below=True)
+def check_upper(plate: Plate, bounds: Sequence[Bound], prover: UpperProver) -> None:
+    """Success proves every upper bound, given a prover of this plate."""
+    for statement in _strongest(plate, upper_statements(plate.problem, bounds), below=True):
+        _require(
+            prover.proves_below(statement.index, statement.value),
+            f"{statement.text} is not proved: the functions found on this mesh give no such bound",
+        )

@@ -13,6 +13,7 @@ from leb_cert.elements.hho_space import vertex_order
 from leb_cert.elements.shapes import classify
 from leb_cert.errors import InputError
 from leb_cert.geometry.mesh import Mesh
+from leb_cert.geometry.plate import Plate
 
 _GIB = 2**30
 
@@ -29,9 +30,9 @@ class Cost:
         return f"about {self.seconds:.0f} s and {self.memory / _GIB:.1f} GiB"
 
 
-def count_shapes(mesh: Mesh) -> int:
-    cells = np.take_along_axis(mesh.cells, vertex_order(mesh), axis=1)
-    return len(classify(mesh, cells).shapes)
+def count_shapes(plate: Plate) -> int:
+    cells = np.take_along_axis(plate.mesh.cells, vertex_order(plate.mesh), axis=1)
+    return len(classify(plate, cells).shapes)
 
 
 def _pencil_cost(n: int, cells: int, local: int, per_face: float, columns: int, counts: int) -> Cost:

@@ -2,27 +2,27 @@
 
 import math
 import time
+from collections.abc import Sequence
 from fractions import Fraction
 
 from leb_cert.elements.algebra import working_precision
 from leb_cert.errors import UndecidedError
 from leb_cert.numbers import Interval, round_down, round_up
 from leb_cert.proof.prover import Prover
+from leb_cert.proof.ritz import Ritz
 from leb_cert.proof.rounding import ends
+from leb_cert.proof.upper import UpperProver
 
 # Bisection by counts is the last resort. After this long, an enclosure stays as wide as it is.
 _BISECTION_SECONDS = 300
 
 
-def ritz_values(prover: Prover) -> list[Fraction]:
-    """Return the eigenvalues of the current guess, to the working precision but without a proof."""
-    if prover.ritz is None:
+def ritz_values(ritz: Ritz | None) -> list[Fraction]:
+    """Return the eigenvalues on the span of some functions, to the working precision but without a proof."""
+    if ritz is None or not all(entry.is_finite() for entry in ritz.quotient.entries()):
         return []
-    with working_precision(prover.precision):
-        quotient = prover.ritz.quotient
-        if not all(entry.is_finite() for entry in quotient.entries()):
-            return []
-        return sorted(ends(value.real.mid())[0] for value in quotient.eig(algorithm="approx"))
+    with working_precision(ritz.precision):
+        return sorted(ends(value.real.mid())[0] for value in ritz.quotient.eig(algorithm="approx"))
 
 
 def widen(value: Fraction, slack: Fraction) -> Interval:
@@ -63,9 +63,9 @@ def enclose_discrete(prover: Prover, indices: range, slack: Fraction, scale: Fra
         return widen(values[index - 1], slack) if prover.guess_proves(index, low, below=False) else None
 
     while True:
-        values = ritz_values(prover)
+        values = ritz_values(prover.vectors)
         found = [from_guess(index, values) for index in indices]
-        if all(found) or not (prover.lehmann() and prover.improve()):
+        if all(found) or not (prover.separation and prover.improve()):
             break
     deadline = time.monotonic() + _BISECTION_SECONDS
     starts = [value if value > 0 else scale for value in values] + [scale] * indices.stop
@@ -75,23 +75,32 @@ def enclose_discrete(prover: Prover, indices: range, slack: Fraction, scale: Fra
     ]
 
 
-def bound_from_above(prover: Prover, indices: range, slack: Fraction) -> list[Fraction | None]:
-    """Return a number above each eigenvalue, or None where the guess proves none."""
-    values = ritz_values(prover)
-    uppers = [widen(values[index - 1], slack)[1] if index <= len(values) else None for index in indices]
-    return [
-        upper if upper and upper > 0 and prover.guess_proves(index, upper, below=True) else None
-        for index, upper in zip(indices, uppers, strict=True)
-    ]
+def bound_from_above(
+    prover: UpperProver, indices: range, slack: Fraction, good_enough: Sequence[float]
+) -> list[Fraction | None]:
+    """Return a number above each eigenvalue, or None where the functions prove none.
+
+    The functions are improved as far as they can be, or until each bound is at most its `good_enough`.
+    """
+    uppers: list[Fraction | None] = [None] * len(indices)
+    while prover.improve():
+        ritz, values = prover.ritz, ritz_values(prover.ritz)
+        for place, index in enumerate(indices):
+            upper = widen(values[index - 1], slack)[1] if index <= len(values) else Fraction(0)
+            uppers[place] = upper if ritz and upper > 0 and ritz.proves_below(index, upper) else None
+        goals = zip(uppers, good_enough, strict=False)
+        if len(good_enough) == len(uppers) and all(upper and upper <= goal for upper, goal in goals):
+            break
+    return uppers
 
 
 def shift_before_next(prover: Prover, index: int) -> Fraction | None:
     """Return a shift between eigenvalue `index` and the next, if the guess proves one at no extra cost."""
-    values, lehmann = ritz_values(prover), prover.lehmann()
-    if lehmann is None or len(values) < index:
+    values, separation = ritz_values(prover.vectors), prover.separation
+    if separation is None or len(values) < index:
         return None
-    this, following = values[index - 1], [*values, lehmann.separator][index]
-    if not following > abs(this) * (1 + Fraction(1, 10**6)) or following < lehmann.separator / 10**9:
+    this, following = values[index - 1], [*values, separation.separator][index]
+    if not following > abs(this) * (1 + Fraction(1, 10**6)) or following < separation.separator / 10**9:
         return None
     shift = round_down((this + following) / 2, 8)
     return shift if prover.guess_proves(index + 1, shift, below=False) else None

@@ -3,26 +3,27 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from leb_cert.approx.hints import Search, Spectrum
-from leb_cert.approx.searcher import search_pencil
+from leb_cert.approx.adaptive import Round
+from leb_cert.approx.searcher import Searcher
 from leb_cert.certificate.audit import checked_plate
 from leb_cert.certificate.claim import Bound, Claim, Constants, Method
 from leb_cert.certificate.statements import check_consistent, check_lower, check_upper
 from leb_cert.driver.enclose import bound_from_above, enclose_discrete, shift_before_next
-from leb_cert.elements.c1_space import c1_pencil
-from leb_cert.elements.hho_space import hho_pencil
-from leb_cert.elements.pencil import Pencil
+from leb_cert.elements.hho_space import eigenvalue_layout, hho_pencil, hho_space
 from leb_cert.errors import InternalError, RejectedError
 from leb_cert.geometry.plate import Plate
 from leb_cert.notify import Notify
 from leb_cert.numbers import Interval, round_down, round_up
 from leb_cert.parallel import side_by_side
 from leb_cert.proof.bounds import constants, frequency_of, lower_bound, rigid_motions
-from leb_cert.proof.prover import Prover, precision_for
+from leb_cert.proof.prover import Prover
+from leb_cert.proof.ritz import precision_for
+from leb_cert.proof.upper import UpperProver
 
 _ZERO = Fraction(0)
 # Each end of a discrete enclosure keeps this relative distance, or less if more digits are wanted.
 _SLACK = Fraction(2, 10**13)
+_FLOAT_DIGITS = 10
 
 
 def _outward(interval: Interval, digits: int) -> Interval:
@@ -45,6 +46,8 @@ class Proof:
         self._slack = min(_SLACK, Fraction(2, 10 ** (digits + 2)))
         self._digits = max(13, digits + 2)
         self._upper_slack = max(self._slack, Fraction(1, 10 ** max(digits + 3, 9)))
+        # Past these digits the float eigenvalues cannot tell whether an upper bound is good enough.
+        self._good_ratio = 1 + 0.97 * 10.0**-digits if digits <= _FLOAT_DIGITS else 0.0
         self._precision = precision_for(self._digits)
         alpha, beta = constants(plate, method.stabilization, method.degree, method.sigma)
         stated = Constants(*(_outward(constant, self._digits + 7) for constant in (alpha, beta)))
@@ -54,12 +57,6 @@ class Proof:
         self._plate = checked_plate(self._claim)
         self._rigid = min(rigid_motions(self._plate), count)
         self._indices = range(self._rigid + 1, count + 1)
-
-    def _prover(self, pencil: Pencil, spectrum: Spectrum | None, upper: bool) -> tuple[Prover, Search]:
-        search = search_pencil(self._plate, self._method, pencil, self._count, upper, self._precision, ())
-        if spectrum is not None:
-            search.spectrum = spectrum
-        return Prover(pencil, search, self._precision, False, self._note), search
 
     def _hertz(self, value: Fraction) -> Interval | None:
         problem = self._plate.problem
@@ -71,11 +68,12 @@ class Proof:
         stated = self._claim.constants
         return round_down(lower_bound(shift, stated.alpha[1], stated.beta[1]), self._digits + 2)
 
-    def _lower(self, spectrum: Spectrum | None) -> list[Bound]:
+    def _lower(self, searcher: Searcher) -> list[Bound]:
         plate, method = self._plate, self._method
-        prover, _ = self._prover(
-            hho_pencil(plate, method.stabilization, method.degree, method.sigma), spectrum, False
-        )
+        space = hho_space(plate, eigenvalue_layout(plate, method.degree))
+        pencil = hho_pencil(plate, space, method.stabilization, method.sigma)
+        hints = searcher.hints(plate, space, pencil, self._count)
+        prover = Prover(pencil, hints, self._precision, False, self._note)
         enclosures = enclose_discrete(prover, self._indices, self._slack, 1 / plate.mesh.squared_size**2)
         bounds = []
         for index, discrete in enumerate([(_ZERO, _ZERO)] * self._rigid + enclosures, 1):
@@ -86,33 +84,34 @@ class Proof:
         check_lower(plate, method, bounds, prover)
         return bounds
 
-    def _upper(self, degree: int, spectrum: Spectrum | None) -> list[Bound]:
+    def _upper(self, degree: int, searcher: Searcher, good_enough: list[float]) -> list[Bound]:
         """Return bounds of which only the upper ends mean anything."""
-        prover, search = self._prover(c1_pencil(self._plate, degree), spectrum, True)
-        search.good_enough = float(self._upper_slack) / 4
-        while prover.improve():
-            pass
+        proposals = searcher.proposals(self._plate, degree, self._count)
+        prover = UpperProver(self._plate, proposals, self._precision, self._note)
+        uppers = bound_from_above(prover, self._indices, self._upper_slack, good_enough)
         bounds = []
-        for index, upper in enumerate(
-            [_ZERO] * self._rigid + bound_from_above(prover, self._indices, self._upper_slack), 1
-        ):
+        for index, upper in enumerate([_ZERO] * self._rigid + uppers, 1):
             hertz = None if upper is None else self._hertz(upper)
             bounds.append(Bound(index, _ZERO, upper, (_ZERO, _ZERO), hertz and (_ZERO, hertz[1])))
         check_upper(self._plate, bounds, prover)
         return bounds
 
-    def run(self, lower: Spectrum | None = None, upper: Spectrum | None = None) -> Claim:
-        """Return a claim that the audit's own checks have proved. The spectra are optional hints."""
-        degree = self._method.upper_degree
+    def run(self, solved: Round | None = None) -> Claim:
+        """Return a claim that the audit's own checks have proved. What was solved in floats is a hint."""
+        degree, good_enough = self._method.upper_degree, []
+        searcher = Searcher(self._precision, least_gain=float(self._upper_slack) / 4)
+        if solved is not None:
+            upper = (solved.upper.space, solved.upper.spectrum) if solved.upper else None
+            searcher = replace(searcher, lower=solved.lower.spectrum, upper=upper)
+            good_enough = (solved.lower.values[: len(self._indices)] * self._good_ratio).tolist()
         try:
             if degree is None:
-                bounds = self._lower(lower)
+                bounds = self._lower(searcher)
             else:
-                bounds = [
-                    *map(
-                        _joined, *side_by_side(lambda: self._lower(lower), lambda: self._upper(degree, upper))
-                    )
-                ]
+                halves = side_by_side(
+                    lambda: self._lower(searcher), lambda: self._upper(degree, searcher, good_enough)
+                )
+                bounds = list(map(_joined, *halves))
             check_consistent(self._plate.problem, bounds)
         except RejectedError as error:
             raise InternalError(f"internal error, nothing is written: {error}") from None

@@ -63,7 +63,7 @@ class Driver:
 
     def _cost(self, plate: Plate) -> Cost:
         mesh = plate.mesh
-        return estimate_cost(mesh.dimension, len(mesh), count_shapes(mesh), self._method, self._count)
+        return estimate_cost(mesh.dimension, len(mesh), count_shapes(plate), self._method, self._count)
 
     def _obstacle(self, plate: Plate, seconds: float) -> str | None:
         """Say what forbids going on to a finer mesh, whose float solve would take about `seconds`."""
@@ -118,7 +118,7 @@ class Driver:
         for _ in range(_PROOF_ATTEMPTS):
             current, obstacle = self._search(adaptivity, current, aim)
             proof = Proof(current.plate, self._method, self._count, self._goal.digits, self._note)
-            claim = proof.run(current.lower.spectrum, current.upper.spectrum if current.upper else None)
+            claim = proof.run(current)
             if self._method.upper_degree is None:
                 return self._judge_lower(claim, current, obstacle)
             if self._goal.is_reached(claim):

@@ -5,8 +5,20 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from leb_cert.deadline import out_of_time, seconds_left
+
 # flint has one precision for all threads.
 _LOCK = threading.RLock()
+
+
+@contextmanager
+def _turn() -> Iterator[None]:
+    if not _LOCK.acquire(timeout=seconds_left()):
+        raise out_of_time()
+    try:
+        yield
+    finally:
+        _LOCK.release()
 
 
 @contextmanager
@@ -21,7 +33,7 @@ def numerical_work() -> Iterator[None]:
     import scipy.linalg  # noqa: F401  (its BLAS must be loaded for the limit to reach it)
     from threadpoolctl import threadpool_limits
 
-    with _LOCK, threadpool_limits(1, "blas"), np.errstate(all="ignore"):
+    with _turn(), threadpool_limits(1, "blas"), np.errstate(all="ignore"):
         collecting = gc.isenabled()
         gc.disable()
         try:

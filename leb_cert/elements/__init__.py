@@ -1,1 +1,1 @@
-"""Trusted: reference polynomials, the HHO and C¹ elements, and their global pencils."""
+"""Trusted: reference polynomials, the HHO element and its pencil."""

@@ -29,6 +29,7 @@ def rational(value: Fraction) -> fmpq:
 
 
 rationals = np.frompyfunc(fmpq, 2, 1)
+fractions = np.frompyfunc(rational, 1, 1)
 balls = np.frompyfunc(arb, 1, 1)
 
 
@@ -71,7 +72,7 @@ class Exact:
         """Convert an object array of rationals."""
         return values
 
-    def combine(self, weights: Sequence[Scalar], tables: Any) -> Matrix:
+    def combine(self, weights: Sequence[Scalar] | Array, tables: Any) -> Matrix:
         terms = [table * weight for weight, table in zip(weights, tables, strict=True) if weight != 0]
         return sum(terms[1:], terms[0])
 

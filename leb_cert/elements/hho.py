@@ -15,7 +15,7 @@ from leb_cert.elements.hho_tables import (
     tangential_slopes,
 )
 from leb_cert.elements.polynomials import mean_squares, second_derivatives, space_size, truncated
-from leb_cert.elements.shapes import Metric, energy_weights, gram_tables, pair_tables
+from leb_cert.elements.shapes import Metric, Moduli, gram_tables, pair_tables
 
 
 class Reconstruction(NamedTuple):
@@ -53,8 +53,8 @@ class HhoElement:
         self._moments = algebra.lift_all(pair_tables(EXACT, [h.transpose() for h in hessians], moments))
         self._slanted = algebra.lift_all([identity(layout.size), *tangential_slopes(layout)])
 
-    def reconstruct(self, metric: Metric) -> Reconstruction:
-        algebra, weights = self.algebra, energy_weights(metric)
+    def reconstruct(self, metric: Metric, moduli: Moduli) -> Reconstruction:
+        algebra, weights = self.algebra, moduli.energy
         to_reference = algebra.combine([1, *slants(self.layout, metric)], self._slanted)
         moments = algebra.product(algebra.combine(weights, self._moments), to_reference)
         system = algebra.combine([*weights, 1], self._system)

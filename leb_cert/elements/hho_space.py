@@ -8,21 +8,23 @@ from itertools import permutations
 import numpy as np
 from flint import arb_mat, ctx, fmpq
 
-from leb_cert.elements.algebra import BALLS, Exact, Matrix, Scalar, rational, rationals
+from leb_cert.elements.algebra import BALLS, Exact, Matrix, Scalar, diagonal, rational, rationals
 from leb_cert.elements.hho import HhoElement
 from leb_cert.elements.hho_tables import Layout
-from leb_cert.elements.pencil import Numbering, Pencil, Scaling
+from leb_cert.elements.lumps import Lumps, masses, springs
+from leb_cert.elements.pencil import Numbering, Pencil, Scaling, Tables, Term
 from leb_cert.elements.polynomials import Simplex, mean_squares, sides
-from leb_cert.elements.shapes import CellClasses, Metric, classify, exact_metric
+from leb_cert.elements.shapes import CellClasses, Metric, Moduli, classify, describe_exactly
 from leb_cert.elements.stabilizations import STABILIZATIONS, Stabilization
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
-from leb_cert.geometry.vectors import Array, dot, spans
+from leb_cert.geometry.vectors import Array, dot, freeze, spans
 
 
 @dataclass(frozen=True)
 class HhoSpace:
-    """`order[T]` lists the positions in `mesh.cells[T]` of the reference simplex's vertices.
+    """`order[T]` lists the positions in `mesh.cells[T]` of the reference simplex's vertices, and
+    `cells[T]` those vertices.
 
     The global unknowns of a face or ridge refer to its vertices sorted by number, and the slope is taken
     along the face's normal scaled to a largest entry of one.
@@ -30,9 +32,13 @@ class HhoSpace:
 
     layout: Layout
     order: Array
+    cells: Array
     numbering: Numbering
     classes: CellClasses
     scaling: Scaling
+
+    def __post_init__(self) -> None:
+        freeze(self.order, self.cells)
 
 
 def vertex_order(mesh: Mesh) -> Array:
@@ -57,20 +63,19 @@ def side_positions(order: Array, side: Simplex) -> Array:
 
 
 def _fixed_unknowns(plate: Plate) -> dict[tuple[int, bool], Array]:
-    """Say, by dimension and by value or slope, which sides a support fixes."""
+    """Say, by dimension and by value or slope, which sides a support or a pin fixes."""
     mesh, n = plate.mesh, plate.mesh.dimension
-    value, slope = np.zeros((2, len(mesh.faces.vertices)), dtype=bool)
-    value[mesh.boundary.numbers] = [support.fixes_value for support in plate.supports]
-    slope[mesh.boundary.numbers] = [support.fixes_slope for support in plate.supports]
     ridges = mesh.entities(n - 2)
     ridge = np.zeros(len(ridges.vertices), dtype=bool)
     for f, face in enumerate(sides(n, n - 1)):
         within = [r for r, vertices in enumerate(sides(n, n - 2)) if set(vertices) <= set(face)]
-        ridge[ridges.of_cell[value[mesh.faces.of_cell[:, f]]][:, within]] = True
+        ridge[ridges.of_cell[plate.fixes_value[mesh.faces.of_cell[:, f]]][:, within]] = True
+    # There are pins in 2D only, where ridge i is vertex i.
+    ridge[plate.pins] = True
     return {
         (n, False): np.zeros(len(mesh), dtype=bool),
-        (n - 1, False): value,
-        (n - 1, True): slope,
+        (n - 1, False): plate.fixes_value,
+        (n - 1, True): plate.fixes_slope,
         (n - 2, False): ridge,
     }
 
@@ -83,37 +88,57 @@ def _altitude_factors(mesh: Mesh) -> Array:
     return rationals(volumes * largest[mesh.faces.of_cell], squared[mesh.faces.of_cell])
 
 
-def hho_space(plate: Plate, layout: Layout) -> HhoSpace:
-    mesh, n = plate.mesh, layout.dimension
-    order, fixed, cells = vertex_order(mesh), _fixed_unknowns(plate), np.arange(len(mesh))
+def _numbering(plate: Plate, layout: Layout, order: Array) -> Numbering:
+    """Give the unknowns of each side of the mesh one set of numbers, unless they are fixed."""
+    mesh, fixed, cells = plate.mesh, _fixed_unknowns(plate), np.arange(len(plate.mesh))
     labels = np.zeros((len(mesh), layout.size), dtype=np.int64)
-    index = np.zeros_like(labels)
     starts: dict[tuple[int, bool], int] = {}
     for block in layout.blocks.values():
         key, width = (len(block.side) - 1, block.slope), len(block.mean_squares)
         start = starts.setdefault(key, int(labels.max()) + 1)
-        position = side_positions(order, block.side)
-        numbers = mesh.entities(key[0]).of_cell[cells, position][:, None]
+        numbers = mesh.entities(key[0]).of_cell[cells, side_positions(order, block.side)][:, None]
         labels[:, block.rows] = np.where(fixed[key][numbers], -1, start + numbers * width + np.arange(width))
+    return Numbering.from_labels(labels, layout.interior)
+
+
+def _scaling(mesh: Mesh, layout: Layout, order: Array) -> Scaling:
+    """Return the P_T. A slope is multiplied by its face's altitude factor, and every other unknown by one.
+
+    On an edge that the cell runs backwards, the coefficients of odd degree also change their sign.
+    """
+    altitudes = _altitude_factors(mesh)
+    factors = np.append(fmpq(1), altitudes)
+    places = 1 + np.arange(altitudes.size).reshape(altitudes.shape)
+    index = np.zeros((len(mesh), layout.size), dtype=np.int64)
+    negated = np.zeros(index.shape, dtype=bool)
+    for block in layout.blocks.values():
         if block.slope:
-            index[:, block.rows] = 2 * (1 + cells * (n + 1) + position)[:, None]
+            index[:, block.rows] = places[np.arange(len(mesh)), side_positions(order, block.side)][:, None]
         if len(block.side) == 2:
-            reversed_edge = order[:, block.side[0]] > order[:, block.side[1]]
-            index[:, block.rows] += reversed_edge[:, None] * (np.arange(width) % 2)
-    # Even entries hold 1 and the altitude factors; odd entries hold their negatives.
-    factors = np.outer(np.append(fmpq(1), _altitude_factors(mesh)), np.array([1, -1], dtype=object)).ravel()
-    classes = classify(mesh, np.take_along_axis(mesh.cells, order, axis=1))
-    numbering = Numbering.from_labels(labels, layout.interior)
-    return HhoSpace(layout, order, numbering, classes, Scaling(factors, index[:, layout.interior :]))
+            backwards = order[:, block.side[0]] > order[:, block.side[1]]
+            negated[:, block.rows] = np.outer(backwards, np.arange(block.degree + 1) % 2 == 1)
+    return Scaling(factors, index[:, layout.interior :], negated[:, layout.interior :])
+
+
+def eigenvalue_layout(plate: Plate, degree: int) -> Layout:
+    """Return the unknowns I of the lower bound."""
+    return Layout(plate.mesh.dimension, degree, degree + 2)
+
+
+def hho_space(plate: Plate, layout: Layout) -> HhoSpace:
+    order = vertex_order(plate.mesh)
+    cells = np.take_along_axis(plate.mesh.cells, order, axis=1)
+    numbering, scaling = _numbering(plate, layout, order), _scaling(plate.mesh, layout, order)
+    return HhoSpace(layout, order, cells, numbering, classify(plate, cells), scaling)
 
 
 def cell_stiffness(
-    element: HhoElement, stabilization: Stabilization, metric: Metric, sigma: Scalar
+    element: HhoElement, stabilization: Stabilization, metric: Metric, moduli: Moduli, sigma: Scalar
 ) -> Matrix:
     """Return the matrix of (a_T(Ru, Rv) + s_T(u, v)) / |T| on a cell of diameter one."""
     algebra: Exact = element.algebra
-    moments, coefficients = element.reconstruct(metric)
-    functionals, weighted = stabilization.penalty(metric, coefficients)
+    moments, coefficients = element.reconstruct(metric, moduli)
+    functionals, weighted = stabilization.penalty(metric, moduli, coefficients)
     energy = algebra.product(algebra.transpose(moments), coefficients)
     return energy + algebra.product(algebra.transpose(functionals), weighted) * sigma
 
@@ -123,14 +148,19 @@ def _ball_element(layout: Layout, stabilization: str, precision: int) -> tuple[H
     return HhoElement(layout, BALLS), STABILIZATIONS[stabilization](layout, BALLS)
 
 
-def hho_pencil(plate: Plate, stabilization: str, degree: int, sigma: Fraction) -> Pencil:
-    """Return the pencil whose eigenvalues are λ_h."""
-    layout = Layout(plate.mesh.dimension, degree, degree + 2)
-    space = hho_space(plate, layout)
+def hho_pencil(plate: Plate, space: HhoSpace, stabilization: str, sigma: Fraction) -> Pencil:
+    """Return the pencil whose eigenvalues are λ_h. Its first term is the bending energy."""
+    layout, classes = space.layout, space.classes
 
-    def stiffness(shape: int) -> arb_mat:
-        metric = exact_metric(space.classes.shapes[shape], rational(plate.problem.poisson))
-        return cell_stiffness(*_ball_element(layout, stabilization, ctx.prec), metric, rational(sigma))
+    def bending(shape: int) -> arb_mat:
+        element = _ball_element(layout, stabilization, ctx.prec)
+        return cell_stiffness(*element, *describe_exactly(classes.shapes[shape]), rational(sigma))
 
-    mass = mean_squares(layout.dimension, layout.cell_degree)
-    return Pencil(space.numbering, space.classes, space.scaling, stiffness, mass)
+    def terms(lumps: Lumps) -> list[Term]:
+        return lumps.terms(means, slice(0, layout.interior), space.cells, layout.vertex_rows)
+
+    norms = mean_squares(layout.dimension, layout.cell_degree)
+    means = Tables(1, lambda _: arb_mat(diagonal(norms)), diagonal=True)
+    tables = Tables(len(classes.shapes), bending)
+    stiffness = [Term(slice(0, layout.size), classes.bending_weights, tables, classes.shape_of)]
+    return Pencil(space.numbering, space.scaling, stiffness + terms(springs(plate)), terms(masses(plate)))

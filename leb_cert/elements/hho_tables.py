@@ -79,6 +79,11 @@ class Layout:
     def size(self) -> int:
         return max(block.rows.stop for block in self.blocks.values())
 
+    @property
+    def vertex_rows(self) -> list[int]:
+        """The unknowns that are the values at the vertices. Only a triangle has them."""
+        return [block.rows.start for block in self.blocks.values() if len(block.side) == 1]
+
     def opposite(self, face: Simplex) -> int:
         return sum(self.cell) - sum(face)
 

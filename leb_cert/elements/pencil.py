@@ -1,14 +1,14 @@
 """A pair of symmetric matrices (A, B), given as sums over cells and never assembled."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from flint import arb, arb_mat, ctx, fmpq_mat
+from flint import arb, arb_mat, ctx
 
-from leb_cert.elements.algebra import BALLS, Exact, diagonal
-from leb_cert.elements.shapes import CellClasses
+from leb_cert.deadline import check_time
+from leb_cert.elements.algebra import BALLS, Exact, balls, entries
 from leb_cert.geometry.vectors import Array, freeze
 
 BATCH_ENTRIES = 200_000
@@ -55,80 +55,120 @@ class Transform(Protocol):
 
 @dataclass(frozen=True)
 class Scaling:
-    """A diagonal P_T, with the rational entries `factors[index[T]]`."""
+    """A diagonal P_T. It has the rational entries `factors[index[T]]`, times −1 where `negated[T]`."""
 
     factors: Array
     index: Array
+    negated: Array
 
     def __post_init__(self) -> None:
-        freeze(self.factors, self.index)
+        freeze(self.factors, self.index, self.negated)
+
+    def diagonals(self, convert: Callable[[Array], Array], cells: Array) -> Array:
+        """Return the shape (cells, skeleton), in the kind of number that `convert` makes of rationals."""
+        used, index = np.unique(self.index[cells], return_inverse=True)
+        factors = convert(self.factors[used])
+        return np.where(self.negated[cells], (-factors)[index], factors[index])
 
     def forward(self, algebra: Exact, cells: Array, values: Array) -> Array:
-        used, index = np.unique(self.index[cells].T, return_inverse=True)
-        return values * algebra.numbers(self.factors[used])[index][:, :, None]
+        return values * self.diagonals(algebra.numbers, cells).T[:, :, None]
 
     transposed = forward
 
 
-@dataclass(frozen=True)
-class Pencil:
-    """A = Σ_T (|T| / h⁴) P_Tᵀ Â P_T and B = Σ_T |T| P_Tᵀ B̂ P_T, where P_T keeps the interior unknowns.
+class Tables:
+    """`count` symmetric matrices, which `build` encloses at the current precision when they are needed."""
 
-    `build_stiffness(shape)` encloses Â at the current precision. `mass` is B̂ ≥ 0: a matrix, or the
-    diagonal of a B̂ that involves only the interior unknowns.
-    """
+    def __init__(self, count: int, build: Callable[[int], arb_mat], diagonal: bool = False) -> None:
+        self.count, self.diagonal, self._build = count, diagonal, build
+        self._kept: dict[int, tuple[int, arb_mat]] = {}
 
-    numbering: Numbering
-    classes: CellClasses
-    transform: Transform
-    build_stiffness: Callable[[int], arb_mat]
-    mass: fmpq_mat | Array
-    _stiffness: dict[int, tuple[int, arb_mat]] = field(default_factory=dict)
-
-    def stiffness(self, shape: int) -> arb_mat:
-        precision, matrix = self._stiffness.get(shape, (0, None))
+    def __getitem__(self, number: int) -> arb_mat:
+        """Raises ZeroDivisionError if the precision is too low to build it."""
+        precision, matrix = self._kept.get(number, (0, None))
         if precision < ctx.prec:
-            matrix = self.build_stiffness(shape)
-            if precision or len(self._stiffness) * matrix.nrows() ** 2 < CACHED_ENTRIES:
-                self._stiffness[shape] = ctx.prec, matrix
+            check_time()
+            matrix = self._build(number)
+            if precision or len(self._kept) * matrix.nrows() ** 2 < CACHED_ENTRIES:
+                self._kept[number] = ctx.prec, matrix
         return matrix
 
-    @property
-    def mass_matrix(self) -> fmpq_mat:
-        if isinstance(self.mass, fmpq_mat):
-            return self.mass
-        return diagonal([*self.mass, *[0] * self.numbering.skeleton.shape[1]])
+    def times(self, number: int, values: Array) -> Array:
+        if self.diagonal:
+            return values * entries(self[number]).diagonal()[:, None, None]
+        return BALLS.times(self[number], values)
 
-    def _batches(self, columns: int) -> Iterator[Array]:
-        order = np.argsort(self.classes.shape_of, kind="stable")
-        step = max(1, BATCH_ENTRIES // (self.numbering.dofs.shape[1] * columns))
-        return (order[start : start + step] for start in range(0, len(order), step))
 
-    def _scatter(self, total: Array, cells: Array, local: Array) -> None:
-        interior, dofs = self.numbering.interior, self.numbering.dofs[cells].T
-        total[dofs[:interior]] = local[:interior]
-        if len(local) > interior:
-            np.add.at(total, dofs[interior:], self.transform.transposed(BALLS, cells, local[interior:]))
+@dataclass(frozen=True)
+class Term:
+    """The sum over the cells T of weights[T] · P_Tᵀ M P_T, with M = tables[table_of[T]] on the `rows` of T.
 
-    def apply(self, vectors: Array) -> tuple[Array, Array]:
-        """Return balls that contain A X and B X, for an object array X of balls."""
-        interior, columns = self.numbering.interior, vectors.shape[1]
-        # The extra last row stands for the fixed unknowns, whose number is −1.
-        padded = np.vstack([vectors, np.full((1, columns), arb(0))])
-        stiff, heavy = np.full(padded.shape, arb(0)), np.full(padded.shape, arb(0))
-        weights = BALLS.numbers(np.array([kind[1:] for kind in self.classes.kinds], dtype=object))
-        mass = arb_mat(self.mass) if isinstance(self.mass, fmpq_mat) else None
-        shape_of = self.classes.shape_of
-        for cells in self._batches(columns):
-            local = padded[self.numbering.dofs[cells].T]
-            local[interior:] = self.transform.forward(BALLS, cells, local[interior:])
-            stiffness_weight, mass_weight = weights[self.classes.kind_of[cells]].T[:, :, None]
-            if mass is None:
-                self._scatter(heavy, cells, local[:interior] * (self.mass[:, None, None] * mass_weight))
-            else:
-                self._scatter(heavy, cells, BALLS.times(mass, local) * mass_weight)
-            shapes, starts = np.unique(shape_of[cells], return_index=True)
-            parts = zip(shapes.tolist(), np.split(local, starts[1:], axis=1), strict=True)
-            products = [BALLS.times(self.stiffness(shape), part) for shape, part in parts]
-            self._scatter(stiff, cells, np.concatenate(products, axis=1) * stiffness_weight)
-        return stiff[:-1], heavy[:-1]
+    P_T keeps the interior unknowns. The weights are rational, and a cell with the weight 0 has no table.
+    """
+
+    rows: slice
+    weights: Array
+    tables: Tables
+    table_of: Array
+
+    def __post_init__(self) -> None:
+        freeze(self.weights, self.table_of)
+
+    def times(self, cells: Array, local: Array) -> Array:
+        """Apply each cell's weighted table to its part of `local`, of the shape (rows, cells, columns)."""
+        products = np.empty_like(local)
+        for number in np.unique(self.table_of[cells]).tolist():
+            alike = self.table_of[cells] == number
+            products[:, alike] = self.tables.times(number, local[:, alike])
+        return products * balls(self.weights[cells])[:, None]
+
+
+Form = Sequence[Term]
+
+
+def _add(
+    total: Array, numbering: Numbering, transform: Transform, term: Term, cells: Array, x: Array
+) -> None:
+    """Add a term's product with the vectors whose local unknowns on these cells are x."""
+    interior, dofs = numbering.interior, numbering.dofs[cells].T
+    products = term.times(cells, x[term.rows])
+    if term.rows.stop <= interior:
+        total[dofs[term.rows]] += products
+        return
+    local = np.zeros_like(x)
+    local[term.rows] = products
+    local[interior:] = transform.transposed(BALLS, cells, local[interior:])
+    np.add.at(total, dofs, local)
+
+
+def apply_forms(numbering: Numbering, transform: Transform, forms: Sequence[Form], x: Array) -> list[Array]:
+    """Return balls that contain the product of each form's matrix with an object array X of balls."""
+    interior, columns = numbering.interior, x.shape[1]
+    # The extra last row stands for the fixed unknowns, whose number is −1.
+    padded = np.vstack([x, np.full((1, columns), arb(0))])
+    totals = [np.full(padded.shape, arb(0)) for _ in forms]
+    order = np.argsort(forms[0][0].table_of, kind="stable")
+    step = max(1, BATCH_ENTRIES // (numbering.dofs.shape[1] * columns))
+    for cells in np.split(order, range(step, len(order), step)):
+        check_time()
+        local = padded[numbering.dofs[cells].T]
+        local[interior:] = transform.forward(BALLS, cells, local[interior:])
+        for form, total in zip(forms, totals, strict=True):
+            for term in form:
+                if (present := term.weights[cells] != 0).any():
+                    _add(total, numbering, transform, term, cells[present], local[:, present])
+    return [total[:-1] for total in totals]
+
+
+@dataclass(frozen=True)
+class Pencil:
+    """A is the sum of the terms in `stiffness`, and B ≥ 0 that of the terms in `mass`."""
+
+    numbering: Numbering
+    scaling: Scaling
+    stiffness: Form
+    mass: Form
+
+    def apply(self, vectors: Array) -> list[Array]:
+        """Return balls that contain A X and B X."""
+        return apply_forms(self.numbering, self.scaling, [self.stiffness, self.mass], vectors)

@@ -1,114 +1,134 @@
-"""How a cell enters an element: through its shape, the metric JᵀJ / h², and its size."""
+"""How a cell enters an element: through its metric, its moduli and its size.
 
-from dataclasses import dataclass
-from math import factorial
+J has the cell's edges from its first vertex as columns, and h is its diameter.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from math import factorial, lcm
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import fmpq
 
-from leb_cert.elements.algebra import Exact, Matrix, Scalar, rationals
+from leb_cert.elements.algebra import Exact, Matrix, entries, exact_matrix, fractions, rationals
 from leb_cert.geometry.mesh import Mesh
+from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array, cofactors, determinant, dot, freeze, primitive, spans
-from leb_cert.model.section import tensor_components
+from leb_cert.model.section import Rigidity, tensor_components
 
-Shape = tuple[int, ...]
+Divide = Callable[[Array, Array], Array]
 
 
 class Metric(NamedTuple):
-    """G = JᵀJ / h² and its inverse, indexed [a, b], with Poisson's ratio."""
+    """G = JᵀJ / h² and its inverse, indexed [a, b]."""
 
     direct: Array
     inverse: Array
-    poisson: Scalar
 
 
-class Kind(NamedTuple):
-    """Congruent cells: their shape's number, |T| / h⁴ and |T|."""
+class Moduli(NamedTuple):
+    """ℂ in the reference coordinates of a cell of diameter one, for the `tensor_components` I ≤ J.
 
-    shape: int
-    stiffness_weight: fmpq
-    mass_weight: fmpq
+    ℂ∇²u : ∇²v has the weights `energy` on ∂_I u ∂_J v. For fields with τ : ∇²v = Σ τ_I ∂_I v, the product
+    ℂ⁻¹τ : τ' has the weights `compliance` on τ_I τ'_J. The two matrices are inverse to each other.
+    """
+
+    energy: Array
+    compliance: Array
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Cells with one metric and the same moduli. `edges` is Jᵀ of one of them, flattened.
+
+    Similar cells have one metric. Unless the rigidity is isotropic, their `orientation` matters too.
+    """
+
+    gram: tuple[int, ...]
+    orientation: tuple[int, ...]
+    rigidity: Rigidity
+    edges: tuple[int, ...] = field(compare=False)
 
 
 @dataclass(frozen=True)
 class CellClasses:
-    """A shape is the integer matrix JᵀJ in lowest terms, flattened; it includes the order of the vertices."""
+    """For each cell: the number of its shape, |T| / h⁴ and |T|."""
 
     shapes: list[Shape]
-    kinds: list[Kind]
-    kind_of: Array
+    shape_of: Array
+    bending_weights: Array
+    measures: Array
 
     def __post_init__(self) -> None:
-        freeze(self.kind_of)
-
-    @property
-    def shape_of(self) -> Array:
-        return np.array([kind.shape for kind in self.kinds])[self.kind_of]
+        freeze(self.shape_of, self.bending_weights, self.measures)
 
 
-def classify(mesh: Mesh, cells: Array) -> CellClasses:
-    """Group the cells, whose vertices may be listed in any order, by similarity and by congruence."""
-    edges = spans(mesh.points[cells])
-    grams = primitive(dot(edges[:, :, None], edges[:, None]).reshape(len(cells), -1))
-    shapes: dict[Shape, int] = {}
-    numbers: dict[tuple[int, int, int], int] = {}
-    kind_of = [
-        numbers.setdefault((shapes.setdefault(tuple(gram), len(shapes)), size, volume), len(numbers))
-        for gram, size, volume in zip(
-            grams.tolist(), mesh.squared_diameters, np.abs(mesh.determinants), strict=True
-        )
-    ]
-    kinds = []
-    for shape, size, volume in numbers:
-        measure = fmpq(volume, factorial(mesh.dimension) * mesh.denominator**mesh.dimension)
-        kinds.append(Kind(shape, measure / fmpq(size, mesh.denominator**2) ** 2, measure))
-    return CellClasses(list(shapes), kinds, np.array(kind_of))
+def cell_measures(mesh: Mesh) -> Array:
+    return rationals(np.abs(mesh.determinants), factorial(mesh.dimension) * mesh.denominator**mesh.dimension)
 
 
-def metric_quotients(shapes: list[Shape]) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
-    """Return G and G⁻¹ of each shape as integer numerators (shapes, n, n) and denominators."""
-    n = 2 if len(shapes[0]) == 4 else 3
-    grams = np.array(shapes, dtype=object).reshape(-1, n, n)
-    lengths = [
-        grams[:, a, a] + (grams[:, b, b] - 2 * grams[:, a, b]) * (a != b) for a, b in tensor_components(n)
-    ]
-    size = np.max(lengths, axis=0)[:, None, None]
-    return (grams, size), (cofactors(grams) * size, determinant(grams)[:, None, None])
+def classify(plate: Plate, cells: Array) -> CellClasses:
+    """Group the plate's cells, whose vertices may be listed in any order, by their shapes."""
+    mesh, rigidities = plate.mesh, [section.rigidity for section in plate.problem.sections]
+    first_equal = [rigidities.index(rigidity) for rigidity in rigidities]
+    edges = primitive(spans(mesh.points[cells]).reshape(len(cells), -1))
+    matrices = edges.reshape(len(cells), mesh.dimension, -1)
+    grams = primitive(dot(matrices[:, :, None], matrices[:, None]).reshape(len(cells), -1))
+    numbers: dict[tuple[object, ...], int] = {}
+    shapes: list[Shape] = []
+    shape_of = []
+    for gram, own, section in zip(grams.tolist(), edges.tolist(), plate.section_of.tolist(), strict=True):
+        # Half a turn changes no second derivative.
+        orientation = () if rigidities[section].is_isotropic else tuple(max(own, [-x for x in own]))
+        shape_of.append(numbers.setdefault((*gram, orientation, first_equal[section]), len(numbers)))
+        if len(numbers) > len(shapes):
+            shapes.append(Shape(tuple(gram), orientation, rigidities[section], tuple(own)))
+    measures = cell_measures(mesh)
+    squared_diameters = rationals(mesh.squared_diameters, mesh.denominator**2)
+    return CellClasses(shapes, np.array(shape_of), measures / squared_diameters**2, measures)
 
 
-def exact_metric(shape: Shape, poisson: fmpq) -> Metric:
-    direct, inverse = (rationals(*quotient)[0] for quotient in metric_quotients([shape]))
-    return Metric(direct, inverse, poisson)
+def _on_hessians(directions: Array) -> Array:
+    """Given ∂'_a = Σ directions[..., a, i] ∂_i, return the matrix T with ∂'_I = Σ T[..., I, J] ∂_J."""
+    pairs, d = tensor_components(directions.shape[-1]), np.moveaxis(directions, (-2, -1), (0, 1))
+    table = [[d[a, i] * d[b, j] + (d[a, j] * d[b, i] if i < j else 0) for i, j in pairs] for a, b in pairs]
+    return np.moveaxis(np.array(table), (0, 1), (-2, -1))
 
 
-def _isotropic(
-    metric: Array, shear: Scalar, bulk: Scalar, first: tuple[int, int], second: tuple[int, int]
-) -> Scalar:
-    (a, b), (c, d) = first, second
-    crossed = metric[a, c] * metric[b, d] + metric[a, d] * metric[b, c]
-    return shear * crossed / 2 + bulk * metric[a, b] * metric[c, d]
+def _over_one_denominator(matrices: Sequence[Array]) -> tuple[Array, Array]:
+    denominators = [lcm(*(int(entry.q) for entry in matrix.ravel())) for matrix in matrices]
+    numerators = [np.frompyfunc(int, 1, 1)(m * d) for m, d in zip(matrices, denominators, strict=True)]
+    return np.array(numerators), np.array(denominators, dtype=object)[:, None, None]
 
 
-def component_pairs(dimension: int) -> list[tuple[tuple[int, int], tuple[int, int]]]:
-    components = tensor_components(dimension)
-    return [(first, second) for index, first in enumerate(components) for second in components[index:]]
+def describe_shapes(shapes: Sequence[Shape], divide: Divide) -> tuple[Metric, Moduli]:
+    """Return the metrics and moduli, with the shapes as the last axis. Only `divide` can round."""
+    n = 2 if len(shapes[0].edges) == 4 else 3
+    edges = np.array([shape.edges for shape in shapes], dtype=object).reshape(-1, n, n)
+    sides = np.concatenate([edges, edges - np.roll(edges, 1, axis=1)], axis=1)
+    size, volume = dot(sides, sides).max(axis=1)[:, None, None], determinant(edges)[:, None, None]
+    # Row a is ∇λ_a times the determinant.
+    gradients = cofactors(edges)
+    direct = divide(edges @ edges.mT, size)
+    inverse = divide(gradients @ gradients.mT * size, volume**2)
+
+    numbers: dict[Rigidity, int] = {}
+    which = [numbers.setdefault(shape.rigidity, len(numbers)) for shape in shapes]
+    matrices = [fractions(np.array(rigidity.matrix)) for rigidity in numbers]
+    stiff, stiff_scale = _over_one_denominator(matrices)
+    soft, soft_scale = _over_one_denominator([entries(exact_matrix(matrix).inv()) for matrix in matrices])
+    to_space, to_cell = _on_hessians(gradients.mT), _on_hessians(edges)
+    energy = divide(to_space.mT @ stiff[which] @ to_space * size**2, stiff_scale[which] * volume**4)
+    compliance = divide(to_cell @ soft[which] @ to_cell.mT, soft_scale[which] * size**2)
+
+    rows, columns = np.triu_indices(energy.shape[1])
+    metric = Metric(np.moveaxis(direct, 0, -1), np.moveaxis(inverse, 0, -1))
+    return metric, Moduli(energy[:, rows, columns].T, compliance[:, rows, columns].T)
 
 
-def energy_weights(metric: Metric) -> list[Scalar]:
-    """Return the weights of ℂ∇²u : ∇²v on the pairs of reference derivatives ∂_ab u, ∂_cd v."""
-    nu = metric.poisson
-    return [
-        _isotropic(metric.inverse, 1 - nu, nu, first, second) * len(set(first)) * len(set(second))
-        for first, second in component_pairs(len(metric.direct))
-    ]
-
-
-def compliance_weights(metric: Metric) -> list[Scalar]:
-    """Return the weights of ℂ⁻¹τ : τ' on the pairs of components of τ = J Σ τ_ab sym(e_a e_bᵀ) Jᵀ."""
-    nu, n = metric.poisson, len(metric.direct)
-    shear, bulk = 1 / (1 - nu), -nu / ((1 - nu) * (1 + (n - 1) * nu))
-    return [_isotropic(metric.direct, shear, bulk, *pair) for pair in component_pairs(n)]
+def describe_exactly(shape: Shape) -> tuple[Metric, Moduli]:
+    metric, moduli = describe_shapes([shape], rationals)
+    return Metric(*(part[..., 0] for part in metric)), Moduli(*(part[..., 0] for part in moduli))
 
 
 def pair_tables(algebra: Exact, left: list[Any], right: list[Any]) -> list[Matrix]:

@@ -4,7 +4,7 @@ from functools import cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from flint import ctx, fmpq, fmpq_mat
+from flint import ctx, fmpq_mat
 
 from leb_cert.elements.algebra import (
     BALLS,
@@ -20,7 +20,7 @@ from leb_cert.elements.algebra import (
 from leb_cert.elements.hho import Residual, gradient_product, slants
 from leb_cert.elements.hho_tables import Layout, hessian_moments, interpolation, tangential_slopes
 from leb_cert.elements.polynomials import mean_squares
-from leb_cert.elements.shapes import Metric, compliance_weights, exact_metric, gram_tables
+from leb_cert.elements.shapes import Metric, Moduli, gram_tables
 from leb_cert.model.section import tensor_components
 
 FIELD_DEGREE_EXCESS = 4
@@ -35,7 +35,7 @@ class Penalty(NamedTuple):
 
 
 class Stabilization(Protocol):
-    def penalty(self, metric: Metric, reconstruction: Matrix) -> Penalty: ...
+    def penalty(self, metric: Metric, moduli: Moduli, reconstruction: Matrix) -> Penalty: ...
 
 
 class Trace:
@@ -51,7 +51,7 @@ class Trace:
             weights[term, block.rows] = repeats * block.mean_squares
         self._weights = algebra.lift_all([diagonal(row) for row in weights])
 
-    def penalty(self, metric: Metric, reconstruction: Matrix) -> Penalty:
+    def penalty(self, metric: Metric, moduli: Moduli, reconstruction: Matrix) -> Penalty:
         residual = self._residual.matrix(metric, reconstruction)
         inverse_altitudes = [
             gradient_product(metric, i, i) for i in map(self._layout.opposite, self._layout.faces)
@@ -70,12 +70,12 @@ def _field_system(layout: Layout) -> tuple[list[fmpq_mat], fmpq_mat, fmpq_mat]:
     n, degree = layout.dimension, layout.degree + FIELD_DEGREE_EXCESS
     wide = Layout(n, degree, degree - 2)
     moments = [exact_matrix(entries(table)[n + 1 :]) for table in hessian_moments(wide)]
-    count = len(tensor_components(n))
-    compliance = np.zeros((count, count), dtype=object)
-    regular = exact_metric(tuple(1 + (a == b) for a in range(n) for b in range(n)), fmpq(0))
-    compliance[np.triu_indices(count)] = compliance.T[np.triu_indices(count)] = compliance_weights(regular)
+    pairs, count = tensor_components(n), len(moments)
+    # JᵀJ of the regular simplex, and τ : τ' there, each up to a factor.
+    g = 1 + np.eye(n, dtype=object)
+    products = fmpq_mat([[g[a, c] * g[b, d] + g[a, d] * g[b, c] for c, d in pairs] for a, b in pairs])
     duals = [diagonal(1 / mean_squares(n, degree)) * table.transpose() for table in moments]
-    adjoints = [EXACT.combine(row, duals) for row in exact_matrix(compliance).inv().tolist()]
+    adjoints = [EXACT.combine(row, duals) for row in products.inv().tolist()]
     normal = EXACT.combine([1] * count, [c * adjoint for c, adjoint in zip(moments, adjoints, strict=True)])
     targets = np.zeros((wide.size, layout.size), dtype=object)
     for key, block in layout.blocks.items():
@@ -123,11 +123,11 @@ class Equilibrated:
         grams = _field_grams(layout, EXACT if algebra is EXACT else BALLS, max(ctx.prec, TABLE_PRECISION))
         self._grams = algebra.lift_all(grams)
 
-    def penalty(self, metric: Metric, reconstruction: Matrix) -> Penalty:
+    def penalty(self, metric: Metric, moduli: Moduli, reconstruction: Matrix) -> Penalty:
         algebra = self._algebra
         on_unknowns = algebra.combine([1, *slants(self._layout, metric)], self._functionals)
         functionals = on_unknowns - algebra.product(self._on_polynomials, reconstruction)
-        gram = algebra.combine(compliance_weights(metric), self._grams)
+        gram = algebra.combine(moduli.compliance, self._grams)
         return Penalty(functionals, algebra.solve(gram, functionals))
 
 

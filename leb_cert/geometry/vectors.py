@@ -52,4 +52,4 @@ def signs(values: Array) -> Array:
 
 def primitive(vectors: Array) -> Array:
     """Divide integer vectors, none of them zero, by their greatest common divisors."""
-    return vectors // np.gcd.reduce(np.abs(vectors), axis=-1)[..., None]
+    return vectors // np.gcd.reduce(np.abs(vectors), axis=-1, keepdims=True)

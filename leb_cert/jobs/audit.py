@@ -1,30 +1,29 @@
 """`audit` and `sign`: prove a certificate again."""
 
-import time
 import warnings
 from functools import partial
 
 from leb_cert import files, limits
-from leb_cert.approx.searcher import search_pencil
+from leb_cert.approx.searcher import Searcher
 from leb_cert.certificate.audit import AuditResult, audit_certificate, prove_claim, stated_digits
 from leb_cert.certificate.claim import Claim
 from leb_cert.certificate.document import Certificate, read_certificate
 from leb_cert.certificate.signers import read_allowed_signers
 from leb_cert.certificate.sshsig import sign_message, verify_signature
+from leb_cert.deadline import time_limit
 from leb_cert.driver.cost import admit, check_seconds, count_shapes, estimate_cost
 from leb_cert.driver.keys import Passphrase, load_key
 from leb_cert.driver.runtime import numerical_work
-from leb_cert.errors import RejectedError, UndecidedError
+from leb_cert.errors import RejectedError
 from leb_cert.geometry.plate import Plate
-from leb_cert.jobs.show import Source, as_certificate
+from leb_cert.jobs.show import Source
 from leb_cert.notify import Notify, silent
-from leb_cert.proof.prover import precision_for
+from leb_cert.proof.ritz import precision_for
 
 
 def _prove(claim: Claim, strict: bool, max_time: float | None, progress: Notify) -> None:
     count = max(bound.index for bound in claim.bounds)
     check_seconds(max_time)
-    deadline = time.monotonic() + (limits.SECONDS if max_time is None else max_time)
 
     def check_cost(shapes: int) -> str:
         cost = estimate_cost(claim.problem.dimension, len(claim.cells), shapes, claim.method, count, strict)
@@ -32,20 +31,15 @@ def _prove(claim: Claim, strict: bool, max_time: float | None, progress: Notify)
         return f"auditing {len(claim.cells)} cells; estimated cost {cost}"
 
     def admit_plate(plate: Plate) -> None:
-        progress(check_cost(count_shapes(plate.mesh)))
-
-    def note(message: str) -> None:
-        # The estimate assumes that the fast prover decides, and a file can prevent that.
-        if time.monotonic() > deadline:
-            raise UndecidedError("the audit ran out of time; --max-time allows a longer one")
-        progress(message)
+        progress(check_cost(count_shapes(plate)))
 
     check_cost(shapes=1)
     stated = [value for bound in claim.bounds for value in (bound.discrete[0], bound.next_lower)]
     near = [float(value) for value in stated if value is not None and 0 < value < 10**100]
-    searcher = partial(search_pencil, precision=precision_for(stated_digits(claim)), near=near)
-    with numerical_work():
-        prove_claim(claim, searcher, strict, note, admit_plate)
+    searcher = Searcher(precision_for(stated_digits(claim)), near)
+    # The estimate assumes that the fast prover decides, and a file can prevent that.
+    with time_limit(limits.SECONDS if max_time is None else max_time), numerical_work():
+        prove_claim(claim, searcher, strict, progress, admit_plate)
 
 
 def audit(
@@ -66,7 +60,7 @@ def audit(
     for problem in allowed.skipped if allowed else ():
         warn(problem)
     prove = partial(_prove, strict=strict, max_time=max_time, progress=progress)
-    return audit_certificate(as_certificate(certificate), prove, allowed)
+    return audit_certificate(certificate, prove, allowed)
 
 
 def sign(

@@ -96,7 +96,7 @@ def certify(request: CertifyRequest) -> Certification:
     plate = refine_uniformly(plate, request.refine)
     mesh, goal = plate.mesh, Goal.of(request, plate.mesh.dimension)
     method = choose_method(plate, request, goal.digits)
-    cost = estimate_cost(mesh.dimension, len(mesh), count_shapes(mesh), method, count)
+    cost = estimate_cost(mesh.dimension, len(mesh), count_shapes(plate), method, count)
     allowed = max(limits.SECONDS, max_time or 0)
     admit(cost, allowed, "this proof", "use fewer cells, a lower degree or a smaller count")
     with numerical_work():

@@ -9,7 +9,7 @@ import numpy as np
 from leb_cert import files
 from leb_cert.certificate.audit import AuditResult
 from leb_cert.certificate.claim import Claim
-from leb_cert.certificate.document import Certificate
+from leb_cert.certificate.document import Certificate, as_certificate
 from leb_cert.display.frame import Frame, frame_for
 from leb_cert.display.gallery import Gallery, domain_pictures, mode_pictures
 from leb_cert.display.modes import mode_plate, solve_modes
@@ -22,7 +22,7 @@ from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.tiling import check_tiling
 from leb_cert.jobs.audit import audit
-from leb_cert.jobs.show import Source, as_certificate
+from leb_cert.jobs.show import Source
 from leb_cert.notify import Notify, silent
 from leb_cert.proof.bounds import rigid_motions
 
@@ -89,9 +89,9 @@ def report(
     """
     path = None if isinstance(certificate, Certificate) else certificate
     _check_output(output, path, allowed_signers)
-    certificate = as_certificate(certificate)
+    source, certificate = certificate, as_certificate(certificate)
     verdict = audit(
-        certificate,
+        certificate if path else source,
         strict=strict,
         allowed_signers=allowed_signers,
         max_time=max_time,

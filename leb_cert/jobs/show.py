@@ -3,17 +3,10 @@
 from collections.abc import Callable
 
 from leb_cert import files
-from leb_cert.certificate.document import Certificate, parse_certificate, read_certificate
+from leb_cert.certificate.document import Certificate, as_certificate
 from leb_cert.display.results import claim_text
 
 Source = Certificate | files.PathName
-
-
-def as_certificate(source: Source) -> Certificate:
-    if isinstance(source, Certificate):
-        # Its content may have been edited since its claim was read from it.
-        return parse_certificate(source.to_bytes(), "the certificate")
-    return read_certificate(source)
 
 
 def unchecked_text(source: Source, spell: Callable[[str], str]) -> str:

@@ -22,3 +22,25 @@ def approx_inverse_factor(block: Array) -> tuple[Array, Array]:
     values, vectors = np.linalg.eigh(block * weights * weights[:, None])
     sizes = np.sqrt(np.maximum(np.abs(values), 1e-18))
     return vectors.T * weights / sizes[:, None], np.where(values < 0, -1.0, 1.0)
+
+
+class RowSearch:
+    """Proposes rows c for which M − Σ ±ccᵀ vanishes in the pivots' rows, but for a margin on the diagonal."""
+
+    def __init__(self, matrix: Array, pivots: int, debts: Array, thrifty: bool) -> None:
+        self._leading, self._pivots = matrix[..., :pivots, :], pivots
+        # Cholesky's rows have |C|ᵀ|C| ≤ √(M_ii M_jj), and half of that nearly always does.
+        roots = np.sqrt(np.abs(np.diagonal(matrix, axis1=-2, axis2=-1)))
+        self._noise = np.finfo(float).eps * roots[..., :pivots] * roots.sum(axis=-1)[..., None]
+        self._margin = 1.01 * debts + (1 if thrifty else pivots / 2 + 8) * self._noise
+
+    def approx_rows(self) -> tuple[Array, Array]:
+        """Return the rows, and which of them have a minus sign."""
+        rows, pivots = self._leading.copy(), self._pivots
+        rows[..., np.arange(pivots), np.arange(pivots)] -= self._margin
+        blocks = rows.reshape(-1, *rows.shape[-2:])[..., :pivots]
+        inverses, signs = zip(*map(approx_inverse_factor, blocks), strict=True)
+        return np.reshape(inverses, rows[..., :pivots].shape) @ rows, np.reshape(signs, rows.shape[:-1]) < 0
+
+    def widen(self, shortfall: Array) -> None:
+        self._margin = np.maximum(self._margin, 1.1 * (self._margin + shortfall) + 2 * self._noise)

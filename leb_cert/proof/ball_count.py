@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 from flint import arb, arb_mat
 
-from leb_cert.elements.algebra import BALLS, ball_matrix, entries, rational
+from leb_cert.elements.algebra import BALLS, ball_matrix, balls, entries, rational
 from leb_cert.elements.pencil import Pencil
 from leb_cert.geometry.vectors import Array
 from leb_cert.proof.approx_dense import approx_weights
@@ -51,17 +51,26 @@ def _eliminate(matrix: Array, pivots: int, direction: Direction) -> tuple[int, A
     return negatives, _drop_radii(schur, direction)
 
 
+def _cell_matrix(pencil: Pencil, cell: int, shift: Fraction) -> Array:
+    """Enclose the cell's part of A − shift·B, before P_T is applied."""
+    matrix = np.full((pencil.numbering.dofs.shape[1],) * 2, arb(0))
+    for form, factor in ((pencil.stiffness, 1), (pencil.mass, -rational(shift))):
+        for term in form:
+            if weight := term.weights[cell] * factor:
+                matrix[term.rows, term.rows] += entries(term.tables[int(term.table_of[cell])] * weight)
+    return matrix
+
+
 def ball_count(
     pencil: Pencil, fronts: list[Front], shift: Fraction, direction: Direction, reserve: Array | None = None
 ) -> int | None:
-    """Bound n₋(A − shift·B − diag(reserve)) from the given direction, at the current precision.
+    """Bound n₋(A − shift·B − diag(reserve)) in the given direction, at the current precision.
 
     None means undecided, and proves nothing.
     """
-    numbering, classes = pencil.numbering, pencil.classes
+    numbering, terms = pencil.numbering, [*pencil.stiffness, *pencil.mass]
     reserve = np.zeros(numbering.size) if reserve is None else reserve
-    mass = arb_mat(pencil.mass_matrix)
-    condensed: dict[tuple[int, bytes], tuple[int, Array]] = {}
+    condensed: dict[tuple[object, ...], tuple[int, Array]] = {}
     counts: list[int] = []
 
     def reduce(matrix: Array, dofs: Array) -> tuple[int, Array]:
@@ -70,19 +79,18 @@ def ball_count(
         return _eliminate(matrix, len(dofs), direction)
 
     def cell_blocks(cells: Array) -> list[Array]:
-        own = numbering.dofs[cells[0], : numbering.interior]
-        key = int(classes.kind_of[cells[0]]), reserve[own].tobytes()
+        (cell,) = cells
+        own = numbering.dofs[cell, : numbering.interior]
+        # Cells that agree in all of this have the same matrix.
+        key = (*((term.table_of[cell], term.weights[cell]) for term in terms), reserve[own].tobytes())
         if key not in condensed:
-            if len(condensed) * mass.nrows() ** 2 > 10**7:
+            if len(condensed) * numbering.dofs.shape[1] ** 2 > 10**7:
                 condensed.clear()
-            shape, stiffness_weight, mass_weight = classes.kinds[key[0]]
-            matrix = pencil.stiffness(shape) * stiffness_weight - mass * (mass_weight * rational(shift))
-            condensed[key] = reduce(entries(matrix), own)
+            condensed[key] = reduce(_cell_matrix(pencil, cell, shift), own)
         negatives, block = condensed[key]
         counts.append(negatives)
-        for _ in range(2):
-            block = pencil.transform.transposed(BALLS, cells, block[:, None])[:, 0].T
-        return [block]
+        factors = pencil.scaling.diagonals(balls, cells)[0]
+        return [block * factors * factors[:, None]]
 
     remainders: list[Array] = []
     try:

@@ -5,16 +5,15 @@ n₋ is at most the number of minus signs. LAPACK only proposes the rows; the pr
 bound for matrix products alone. See docs/theory.md, "Counting in floats".
 """
 
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb, arb_mat, fmpq
 
 from leb_cert.elements.algebra import entries, rational
-from leb_cert.elements.pencil import Pencil, Scaling
+from leb_cert.elements.pencil import Pencil, Term
 from leb_cert.geometry.vectors import Array
-from leb_cert.proof.approx_dense import approx_inverse_factor, approx_weights
+from leb_cert.proof.approx_dense import RowSearch, approx_weights
 from leb_cert.proof.fronts import Front, assemble, front_inputs
 from leb_cert.proof.rounding import ends
 
@@ -26,8 +25,8 @@ SAFETY = 1 + 2.0**-10
 UNDERFLOW = 2.0**-200
 # Factors are kept within 2^±RANGE, so that their products stay in the range of normal numbers.
 RANGE = 2.0**200
-# An entry of a cell's matrix passes through at most this many roundings.
-ENTRY_ROUNDINGS = 8
+# A term's entry is a product of four rounded numbers.
+ENTRY_ROUNDINGS = 7
 _BATCH_ENTRIES = 150_000
 _ATTEMPTS = 6
 
@@ -37,47 +36,44 @@ def _spread(magnitudes: Array) -> Array:
     return (magnitudes.sum(axis=-1) + magnitudes.sum(axis=-2)) / 2
 
 
-def _approx_rows(rows: Array) -> tuple[Array, Array]:
-    """Propose C and signs s for which Cᵀ diag(s) C matches the given leading rows of a matrix."""
+def _subtract_rows(matrix: Array, rows: Array, negative: Array) -> tuple[Array, Array, Array]:
+    """Take Σ ±ccᵀ off a matrix M, for any p rows c, with the minus signs where `negative`.
+
+    Return a diagonal `surplus` for the first p unknowns, a `remainder` for the others, and `debts` for all,
+    such that M ≥ Σ ±ccᵀ + diag(surplus) + remainder − diag(debts) as quadratic forms.
+    """
     pivots = rows.shape[-2]
-    inverses, signs = zip(
-        *map(approx_inverse_factor, rows.reshape(-1, *rows.shape[-2:])[..., :pivots]), strict=True
-    )
-    return np.reshape(inverses, rows[..., :pivots].shape) @ rows, np.reshape(signs, rows.shape[:-1])
+    leading = (..., np.arange(pivots), np.arange(pivots))
+    trailing = (..., slice(pivots, None), slice(pivots, None))
+    signed = np.where(negative[..., None], -rows, rows) if negative.any() else rows
+    rest = matrix - rows.mT @ signed
+    # Of the entries that are kept, only the subtraction's rounding is an error. The others are dropped whole.
+    errors = np.abs(rest)
+    errors[leading] *= ROUNDOFF
+    errors[trailing] *= ROUNDOFF
+    # The product's error is at most p·ROUNDOFF·|C|ᵀ|C|, which has these row sums.
+    sizes = np.abs(rows)
+    products = (sizes.sum(axis=-1)[..., None, :] @ sizes)[..., 0, :]
+    debts = SAFETY * (_spread(errors) + pivots * ROUNDOFF * products) + UNDERFLOW
+    return rest[leading], rest[trailing], debts
 
 
-def _eliminate(
-    matrix: Array, pivots: int, debts: Array, reserve: float, thrifty: bool = False
-) -> tuple[int, Array, Array]:
-    """Eliminate the leading unknowns of a matrix M, or of each in a stack.
+def _eliminate(matrix: Array, pivots: int, debts: Array, thrifty: bool) -> tuple[int, Array, Array]:
+    """Eliminate the leading unknowns of a matrix M, or of each in a stack, and pay their debts.
 
     Return a count, a remainder S and new debts d for the other unknowns, such that as quadratic forms
-    M − diag(debts + reserve) ≥ (a sum of ±ccᵀ with `count` minus signs) + S − diag(d).
+    M − diag(debts) ≥ (a sum of ±ccᵀ with `count` minus signs) + S − diag(d).
     """
     if pivots == 0:
         return 0, matrix, np.zeros(matrix.shape[:-1])
-    leading = (..., np.arange(pivots), np.arange(pivots))
-    original = matrix[leading]
-    # A first try only. Cholesky's rows have |C|ᵀ|C| ≤ √(M_ii M_jj), and half of that nearly always does.
-    roots = np.sqrt(np.abs(np.diagonal(matrix, axis1=-2, axis2=-1)))
-    expected = roots[..., :pivots] * roots.sum(axis=-1)[..., None]
-    margin = 1.01 * debts + (1 if thrifty else pivots / 2 + 8) * ROUNDOFF * expected
+    search = RowSearch(matrix, pivots, debts, thrifty)
     for _ in range(_ATTEMPTS):
-        matrix[leading] = original - (margin + reserve)
-        rows, signs = _approx_rows(matrix[..., :pivots, :])
-        negative = signs < 0
-        signed = np.where(negative[..., None], -rows, rows) if negative.any() else rows
-        rest = matrix - np.swapaxes(rows, -1, -2) @ signed
-        sizes, errors = np.abs(rows), np.abs(rest)
-        # The remainder is kept, so only its own rounding is an error; the pivots' rows are dropped whole.
-        errors[..., pivots:, pivots:] *= ROUNDOFF
-        products = (sizes.sum(axis=-1)[..., None, :] @ sizes)[..., 0, :]
-        owed = SAFETY * (_spread(errors) + pivots * ROUNDOFF * products) + UNDERFLOW
-        lowering = ROUNDOFF * (np.abs(original) + 2 * (margin + reserve))
-        needed = SAFETY * (debts + owed[..., :pivots] + lowering)
-        if (needed <= margin).all() and (owed < RANGE).all():
-            return int(negative.sum()), rest[..., pivots:, pivots:], owed[..., pivots:]
-        margin = np.maximum(margin, 1.1 * needed + 2 * ROUNDOFF * expected)
+        rows, negative = search.approx_rows()
+        surplus, remainder, owed = _subtract_rows(matrix, rows, negative)
+        due = SAFETY * (debts + owed[..., :pivots])
+        if (due <= surplus).all() and (owed < RANGE).all():
+            return int(negative.sum()), remainder, owed[..., pivots:]
+        search.widen(due - surplus)
     raise FloatingPointError("no margin covers the rounding errors")
 
 
@@ -103,69 +99,92 @@ def _centre_and_radius(matrix: arb_mat) -> tuple[Array, float]:
     return entries(matrix).astype(float), float(ends(radius)[1]) if radius < RANGE else np.inf
 
 
-@dataclass(frozen=True)
-class FloatPencil:
-    """A pencil with a diagonal transform and mass, in doubles, scaled to a diagonal of about one.
+class _FloatTerm:
+    """A term's tables in doubles, with bounds on what their radii allow."""
 
-    `scales` are the powers of two s with which the matrices are diag(s) A diag(s) and diag(s) B diag(s).
+    def __init__(self, term: Term) -> None:
+        self.term = term
+        pairs = [_centre_and_radius(term.tables[number]) for number in range(term.tables.count)]
+        self.centres, self.radii = (np.array(part) for part in zip(*pairs, strict=True))
+        if not (np.abs(self.centres) <= RANGE).all():
+            raise FloatingPointError("a cell's matrix is too large")
+
+    def approx_diagonals(self) -> Array:
+        diagonals = np.diagonal(self.centres, axis1=1, axis2=2)[self.term.table_of]
+        return diagonals * self.term.weights.astype(float)[:, None]
+
+    def cell_matrices(self, cells: Array, multiple: fmpq, factors: Array) -> tuple[Array, Array]:
+        """Return a multiple of the cells' scaled matrices, and debts for the tables' radii alone."""
+        weights, numbers = self.term.weights[cells] * multiple, self.term.table_of[cells]
+        rounded = np.zeros(len(cells))
+        rounded[weights != 0] = _doubles(weights[weights != 0])
+        weighted = factors * rounded[:, None]
+        matrices = self.centres[numbers] * (weighted[:, :, None] * factors[:, None, :])
+        return matrices, self.radii[numbers][:, None] * np.abs(weighted * factors)
+
+
+class FloatPencil:
+    """The matrices diag(s) A diag(s) and diag(s) B diag(s) in doubles.
+
+    The `scales` s are powers of two that bring the diagonal of A near one.
     """
 
-    pencil: Pencil
-    centres: Array
-    radii: Array
-    factors: Array
-    scales: Array
-
-    @classmethod
-    def of(cls, pencil: Pencil) -> "FloatPencil":
-        if not isinstance(pencil.transform, Scaling) or not isinstance(pencil.mass, np.ndarray):
-            raise FloatingPointError("the fast count needs a diagonal transform and mass")
-        numbering, classes = pencil.numbering, pencil.classes
-        pairs = [_centre_and_radius(pencil.stiffness(shape)) for shape in range(len(classes.shapes))]
-        centres, radii = (np.array(part) for part in zip(*pairs, strict=True))
-        if not (np.abs(centres) <= RANGE).all():
-            raise FloatingPointError("a cell's matrix is too large")
-        factors = np.ones(numbering.dofs.shape)
-        factors[:, numbering.interior :] = _doubles(pencil.transform.factors)[pencil.transform.index]
-        weights = np.array([float(kind.stiffness_weight) for kind in classes.kinds])[classes.kind_of]
-        local = np.diagonal(centres, axis1=1, axis2=2)[classes.shape_of] * factors**2 * weights[:, None]
+    def __init__(self, pencil: Pencil) -> None:
+        self.numbering = numbering = pencil.numbering
+        self._stiffness, self._mass = (
+            list(map(_FloatTerm, form)) for form in (pencil.stiffness, pencil.mass)
+        )
+        factors, diagonals = np.ones(numbering.dofs.shape), np.zeros(numbering.dofs.shape)
+        factors[:, numbering.interior :] = pencil.scaling.diagonals(_doubles, np.arange(len(factors)))
+        for part in self._stiffness:
+            diagonals[:, part.term.rows] += np.abs(part.approx_diagonals())
         free = numbering.dofs >= 0
-        scales = _in_range(approx_weights(np.bincount(numbering.dofs[free], local[free])))
-        factors = np.where(free, _in_range(factors * np.append(scales, 1)[numbering.dofs]), 0)
-        return cls(pencil, centres, radii, factors, scales)
+        self.scales = _in_range(
+            approx_weights(np.bincount(numbering.dofs[free], (diagonals * factors**2)[free]))
+        )
+        self._factors = np.where(free, _in_range(factors * np.append(self.scales, 1)[numbering.dofs]), 0)
 
     def cell_matrices(self, cells: Array, shift: Fraction) -> tuple[Array, Array]:
-        """Return M and debts d with (the scaled A_T − shift·B_T) ≥ M − diag(d), for shift ≠ 0."""
-        classes, interior = self.pencil.classes, self.pencil.numbering.interior
-        kinds = [classes.kinds[kind] for kind in classes.kind_of[cells]]
-        shapes, factors = [kind.shape for kind in kinds], self.factors[cells]
-        weights = _doubles(np.array([[k.stiffness_weight, k.mass_weight * rational(shift)] for k in kinds]))
-        weighted = factors * weights[:, :1]
-        matrices = self.centres[shapes] * (weighted[:, :, None] * factors[:, None, :])
-        masses = factors[:, :interior] ** 2 * weights[:, 1:] * _doubles(self.pencil.mass)
-        sizes = _spread(np.abs(matrices))
-        sizes[:, :interior] += np.abs(masses)
-        matrices[:, np.arange(interior), np.arange(interior)] -= masses
-        debts = ENTRY_ROUNDINGS * ROUNDOFF * sizes + self.radii[shapes][:, None] * np.abs(weighted * factors)
-        return matrices, SAFETY * debts + UNDERFLOW
+        """Return M and debts d with (the scaled A_T − shift·B_T) ≥ M − diag(d)."""
+        parts = [(part, fmpq(1)) for part in self._stiffness] + [
+            (part, -rational(shift)) for part in self._mass
+        ]
+        factors = self._factors[cells]
+        total, debts = np.zeros((*factors.shape, factors.shape[1])), np.zeros(factors.shape)
+        # An entry is rounded as its term is formed, and then once for each term that is added.
+        roundings = ENTRY_ROUNDINGS + len(parts) - 1
+        for part, multiple in parts:
+            rows = part.term.rows
+            matrices, radii = part.cell_matrices(cells, multiple, factors[:, rows])
+            total[:, rows, rows] += matrices
+            debts[:, rows] += roundings * ROUNDOFF * _spread(np.abs(matrices)) + radii
+        return total, SAFETY * debts + UNDERFLOW
+
+
+def _summing_debts(front: Front, blocks: list[Array]) -> Array:
+    """Return debts that pay for the rounding in `assemble`."""
+    positions, size = np.concatenate(front.positions), len(front.dofs)
+    sizes = np.bincount(positions, np.concatenate([_spread(np.abs(block)) for block in blocks]), size + 1)
+    terms = np.bincount(positions, minlength=size + 1)
+    return SAFETY * ROUNDOFF * terms[:size].max(initial=0) * sizes[:size]
 
 
 def float_count(
-    doubles: FloatPencil, fronts: list[Front], shift: Fraction, reserve: float, thrifty: bool = False
+    doubles: FloatPencil, fronts: list[Front], shift: Fraction, reserve: Array, thrifty: bool = False
 ) -> int | None:
-    """Return an upper bound on n₋(A − shift·B − reserve·diag(scales)⁻²), or None, which proves nothing.
+    """Return an upper bound on n₋(A − shift·B − diag(reserve)) for a reserve ≥ 0, or None if undecided.
 
     `thrifty` finds smaller margins by trial, at twice the cost.
     """
-    numbering = doubles.pencil.numbering
-    interior = numbering.interior
-    # The last entry collects the debts of the fixed unknowns.
-    debts, counts = np.zeros(numbering.size + 1), []
+    numbering, interior = doubles.numbering, doubles.numbering.interior
+    # The reserve is the first debt. The last entry collects those of the fixed unknowns.
+    debts, counts = np.append(reserve * doubles.scales**2 + UNDERFLOW, 0), []
 
     def cell_blocks(cells: Array) -> Array:
         matrices, owed = doubles.cell_matrices(cells, shift)
-        count, blocks, more = _eliminate(matrices, interior, owed[:, :interior], reserve, thrifty)
-        np.add.at(debts, numbering.skeleton[cells], owed[:, interior:] + more)
+        np.add.at(debts, numbering.dofs[cells], owed)
+        count, blocks, owed = _eliminate(matrices, interior, debts[numbering.dofs[cells, :interior]], thrifty)
+        np.add.at(debts, numbering.skeleton[cells], owed)
         counts.append(count)
         return blocks
 
@@ -174,15 +193,12 @@ def float_count(
     try:
         with np.errstate(all="ignore"):
             for front, blocks in front_inputs(fronts, cell_blocks, remainders, batch):
-                positions, size = np.concatenate(front.positions), len(front.dofs)
-                sizes = np.bincount(positions, np.concatenate([_spread(np.abs(b)) for b in blocks]), size + 1)
-                terms = np.bincount(positions, minlength=size + 1)
-                debts[front.dofs] += SAFETY * ROUNDOFF * terms[:size].max(initial=0) * sizes[:size]
-                pivots = front.dofs[: front.pivots]
+                debts[front.dofs] += _summing_debts(front, blocks)
+                pivots, others = np.split(front.dofs, [front.pivots])
                 count, remainder, owed = _eliminate(
-                    assemble(front, blocks), len(pivots), debts[pivots], reserve, thrifty
+                    assemble(front, blocks), len(pivots), debts[pivots], thrifty
                 )
-                debts[front.dofs[front.pivots :]] += owed
+                debts[others] += owed
                 counts.append(count)
                 remainders.append(remainder)
     except (FloatingPointError, OverflowError, np.linalg.LinAlgError):

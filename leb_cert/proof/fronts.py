@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from leb_cert.deadline import check_time
 from leb_cert.elements.pencil import Numbering
 from leb_cert.geometry.vectors import Array
 
@@ -72,6 +73,7 @@ def front_inputs(
         block for start in range(0, len(order), batch) for block in cell_blocks(order[start : start + batch])
     )
     for front in fronts:
+        check_time()
         if len(front.cells):
             yield front, [next(blocks) for _ in front.cells]
         else:

@@ -1,71 +1,66 @@
-"""Bounds from approximate eigenvectors: Rayleigh–Ritz from above, and Lehmann from below.
+"""Rayleigh–Ritz: the two forms on the span of a few functions bound eigenvalues from above."""
 
-See docs/theory.md, "Lehmann's bounds". Any vectors give true bounds; good ones give tight bounds.
-"""
-
-from collections.abc import Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb_mat, ctx
 
-from leb_cert.elements.algebra import ball_matrix, balls, entries, identity, rational
-from leb_cert.elements.pencil import Pencil
-from leb_cert.geometry.vectors import Array
+from leb_cert.elements.algebra import entries, rational, working_precision
 from leb_cert.proof.inertia import negative_count
+
+# The bits that conditioning may take before the precision is raised.
+_SPARE_BITS = 78
+
+
+def precision_for(digits: float) -> int:
+    """Return a working precision that should resolve an eigenvalue to some decimal digits."""
+    return 64 * max(2, int(np.ceil((digits * np.log2(10) + _SPARE_BITS) / 64)))
+
+
+def rising(precision: int) -> list[int]:
+    """Return the precisions to try, one after the other, while something is undecided."""
+    return [precision + extra for extra in (0, 64, 192, 448, 960)]
 
 
 class Ritz:
-    """The pencil on the span of the columns of X, the exact sum of some float arrays."""
+    """`stiffness` and `mass` enclose the two forms of an eigenvalue problem on some admissible functions."""
 
-    def __init__(self, pencil: Pencil, terms: Sequence[Array]) -> None:
-        vectors = sum((balls(term) for term in terms[1:]), balls(terms[0]))
-        self._stiff, self._heavy = map(ball_matrix, pencil.apply(vectors))
-        transposed = ball_matrix(vectors.T)
-        self.stiffness: arb_mat = transposed * self._stiff
-        self.mass: arb_mat = transposed * self._heavy
-        self.columns: int = vectors.shape[1]
+    def __init__(self, stiffness: arb_mat, mass: arb_mat) -> None:
+        self.stiffness, self.mass = stiffness, mass
+        self.precision: int = ctx.prec
 
-    def relative_radius(self) -> float:
-        """Say roughly how much of XᵀAX the precision leaves open. No proof uses this."""
+    def approx_relative_radius(self) -> float:
         diagonal = entries(self.stiffness).diagonal()
         return max(float(entry.rad()) for entry in diagonal) / (np.abs(diagonal.astype(float)).max() + 1e-300)
 
     @cached_property
     def quotient(self) -> arb_mat:
-        """An exact matrix Λ with AX ≈ BXΛ. No proof needs it to be accurate."""
-        return self.mass.solve(self.stiffness, nonstop=True, algorithm="approx").mid()
-
-    @cached_property
-    def residual(self) -> Array:
-        """Z = AX − BXΛ."""
-        return entries(self._stiff - self._heavy * self.quotient)
+        """An exact matrix Λ with stiffness ≈ mass · Λ. No proof needs it to be accurate."""
+        with working_precision(self.precision):
+            return self.mass.solve(self.stiffness, nonstop=True, algorithm="approx").mid()
 
     def proves_below(self, index: int, shift: Fraction) -> bool:
-        """True proves n₋(A − shift·B) ≥ index, so that eigenvalue `index` is less than `shift`."""
-        count = negative_count(self.stiffness - self.mass * rational(shift))
+        """True proves that eigenvalue `index` of the problem is less than `shift`."""
+        with working_precision(self.precision):
+            count = negative_count(self.stiffness - self.mass * rational(shift))
         return count is not None and count >= index
 
 
-class Lehmann:
-    """Requires a proof that n₋(A − separator·B − diag(reserve)) ≤ `count`, with a positive reserve."""
+AnyRitz = TypeVar("AnyRitz", bound=Ritz)
 
-    def __init__(self, ritz: Ritz, separator: Fraction, reserve: Array, count: int) -> None:
-        self._ritz, self.separator, self._count = ritz, separator, count
-        amounts, which = np.unique(reserve, return_inverse=True)
-        weights = np.array([arb(amount).rsqrt() for amount in amounts.tolist()])
-        scaled = ball_matrix(ritz.residual * weights[which, None])
-        self.defect: arb_mat = scaled.transpose() * scaled
 
-    def proves_at_least(self, index: int, shift: Fraction) -> bool:
-        """True proves n₋(A − shift·B) < index, so that eigenvalue `index` is at least `shift`."""
-        if not shift < self.separator:
-            return False
-        if self._count < index:
-            return True
-        ritz = self._ritz
-        excess = ritz.quotient - arb_mat(identity(ritz.columns) * rational(shift))
-        loss = excess.transpose() * ritz.mass * excess / rational(self.separator - shift) + self.defect
-        between = negative_count(loss - ritz.stiffness + ritz.mass * rational(shift))
-        return between is not None and self._count - between < index
+def with_enough_precision(build: Callable[[], AnyRitz], precision: int) -> AnyRitz | None:
+    """Build at rising precisions, until the radii are as small as the first precision should make them."""
+    ritz = None
+    for bits in rising(precision):
+        try:
+            with working_precision(bits):
+                ritz = build()
+        except ZeroDivisionError:
+            continue
+        if ritz.approx_relative_radius() <= 2.0 ** (_SPARE_BITS - precision):
+            break
+    return ritz

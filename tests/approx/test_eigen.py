@@ -30,7 +30,7 @@ def test_no_eigenvalue_is_skipped(plate, stabilization, degree):
     pairs, columns = spectrum.solve(6, 1e-9)
     factorisation = spectrum_of(plate, stabilization, degree).solve(1, 1.0)[0].factorisation
     dense = (
-        1 / scipy.linalg.eigvalsh(factorisation.respond(np.eye(spectrum.pencil.image_size)))[::-1]
+        1 / scipy.linalg.eigvalsh(factorisation.respond(np.eye(spectrum.pencil.image_size())))[::-1]
         + factorisation.shift
     )
     assert columns >= 6 and pairs.values[:columns] == pytest.approx(dense[:columns], rel=1e-9)

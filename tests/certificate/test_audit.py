@@ -1,23 +1,27 @@
 """False claims under a valid signature."""
 
 import copy
+import dataclasses
 import itertools
 import math
+import subprocess
+import sys
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import leb_cert
 from leb_cert.driver.keys import default_key_path
-from leb_cert.elements.hho_space import hho_pencil
+from leb_cert.elements.hho_space import eigenvalue_layout, hho_pencil, hho_space
 from leb_cert.errors import InputError
 from leb_cert.numbers import format_number
 from tests.certificate.samples import REMOVE, changed, members, parse
-from tests.support import UNIT_SQUARE, certified, plate_of, resigned
+from tests.support import DATA, UNIT_SQUARE, certified, plate_of, resigned
 
 NAMES = ["lower", "trace", "plate", "free"]
 HAIR = Fraction(1, 10**11)
@@ -169,20 +173,25 @@ def test_an_index_past_the_discrete_spectrum_has_no_enclosure():
 
 def test_an_undecided_statement_is_not_accepted(monkeypatch):
     content = certified("lower")
-    monkeypatch.setattr("leb_cert.proof.prover.ball_count", lambda *_: None)
+    monkeypatch.setattr("leb_cert.proof.counter.ball_count", lambda *_: None)
     assert "undecided" in verdict(content, strict=True)
 
 
-def test_strict_uses_no_eigensolver_and_no_float_count(monkeypatch):
+def test_strict_uses_no_float_count_and_no_guess_for_lower_bounds(monkeypatch):
     content = certified("plate")
-    for name in (
-        "proof.prover.float_count",
-        "proof.prover.Ritz",
-        "approx.hints.lowest_eigenpairs",
-        "approx.hints.Factorisation",
-    ):
+    for name in ("proof.counter.float_count", "proof.prover.Vectors", "approx.hints.Search.first_guess"):
         monkeypatch.setattr(f"leb_cert.{name}", None)
     assert verdict(content, strict=True) is None
+
+
+def test_a_shift_at_which_a_pivot_is_singular_is_moved():
+    assert leb_cert.audit(DATA / "weaker_claim.leb.json", strict=True).proved
+
+
+def test_a_rejection_does_not_cut_a_number_in_silence():
+    content, third = certified("free"), certified("free")["bounds"][2]
+    for number, shown in (("1e-70", " 1e-70 "), (f"0.{'3' * 60}", "333…e-1 ")):
+        assert shown in verdict({**content, "bounds": [{**third, "lower": number, "upper": None}]})
 
 
 @both_ways
@@ -205,7 +214,7 @@ def test_numbers_beyond_the_range_of_doubles_get_a_verdict():
 
 def test_an_audit_that_outlasts_its_time_gives_no_verdict(monkeypatch):
     certificate, clock = resigned(certified("lower")), itertools.count(step=1000)
-    monkeypatch.setattr("leb_cert.jobs.audit.time", SimpleNamespace(monotonic=lambda: next(clock)))
+    monkeypatch.setattr("leb_cert.deadline.time", SimpleNamespace(monotonic=lambda: next(clock)))
     with pytest.raises(leb_cert.UndecidedError, match="time"):
         leb_cert.audit(certificate, max_time=100)
 
@@ -216,11 +225,43 @@ def test_a_certificate_edited_in_memory_is_audited_as_it_would_be_written():
     assert not leb_cert.audit(certificate).proved
 
 
+def test_a_certificate_whose_claim_was_replaced_is_not_accepted(tmp_path):
+    certificate = resigned(certified("lower"))
+    bounds = (dataclasses.replace(certificate.claim.bounds[0], lower=Fraction(10**6)),)
+    forged = dataclasses.replace(certificate, claim=dataclasses.replace(certificate.claim, bounds=bounds))
+    assert leb_cert.audit(certificate).accepted
+    for result in (leb_cert.audit(forged), leb_cert.report(forged, tmp_path / "page.html")):
+        assert not result.accepted and not result.proved and "object's claim" in result.reason
+
+
+def test_an_audit_ends_when_flint_has_threads():
+    script = "import flint, leb_cert, sys; flint.ctx.threads = 2; assert leb_cert.audit(sys.argv[1]).accepted"
+    path = DATA.parents[1] / "certificates" / "triangle.leb.json"
+    assert subprocess.run([sys.executable, "-c", script, path], timeout=100).returncode == 0
+
+
+def arrays_in(thing, seen):
+    if isinstance(thing, np.ndarray):
+        yield thing
+    elif id(thing) not in seen:
+        seen.add(id(thing))
+        parts = (
+            thing.values() if isinstance(thing, dict) else thing if isinstance(thing, list | tuple) else ()
+        )
+        for part in [*parts, *getattr(thing, "__dict__", {}).values()]:
+            if isinstance(part, np.ndarray | dict | list | tuple) or "leb_cert" in type(part).__module__:
+                yield from arrays_in(part, seen)
+
+
 def test_the_search_cannot_write_to_what_the_proof_reads():
     plate = plate_of("square", 1)
-    pencil = hho_pencil(plate, "trace", 0, Fraction(1))
-    shared = [pencil.mass, pencil.numbering.dofs, pencil.classes.kind_of, *vars(pencil.transform).values()]
-    assert not any(array.flags.writeable for array in [*shared, plate.mesh.points, plate.mesh.cells])
+    space = hho_space(plate, eigenvalue_layout(plate, 0))
+    pencil = hho_pencil(plate, space, "trace", Fraction(1))
+    for name, member in vars(type(plate.mesh)).items():
+        if isinstance(member, cached_property):
+            getattr(plate.mesh, name)
+    shared = list(arrays_in([plate, space, pencil], set()))
+    assert len(shared) > 25 and not any(array.flags.writeable for array in shared)
 
 
 def test_proof_signature_and_trust_are_reported_apart(tmp_path):

@@ -8,6 +8,7 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
 
 from leb_cert.elements.algebra import entries
 from leb_cert.elements.polynomials import basis_indices, to_monomials
+from leb_cert.model.section import Rigidity
 from tests.support import exact, to_fmpq
 
 
@@ -69,9 +70,20 @@ class Cell:
     def hessian(self, polynomial):
         return np.array([objects(self.gradient(part)) for part in self.gradient(polynomial)])
 
-    def energies(self, polynomials, poisson):
-        nu = to_fmpq(poisson)
+    def energies(self, polynomials, law):
+        """`law` is Poisson's ratio, or a rigidity in 2D."""
         hessians = [self.hessian(polynomial) for polynomial in polynomials]
+        if isinstance(law, Rigidity):
+            d = {key: to_fmpq(value) for key, value in law.laminate.items()}
+            xx, yy, xy = ([h[pair] for h in hessians] for pair in ((0, 0), (1, 1), (0, 1)))
+            mixed = (
+                products(xx, yy) * d["d12"]
+                + products(xx, xy) * 2 * d["d16"]
+                + products(yy, xy) * 2 * d["d26"]
+            )
+            squares = products(xx) * d["d11"] + products(yy) * d["d22"] + products(xy) * 4 * d["d66"]
+            return squares + mixed + mixed.transpose()
+        nu = to_fmpq(law)
         parts = [[h.ravel()[i] for h in hessians] for i in range(self.dimension**2)]
         return sum(
             (products(part) * (1 - nu) for part in parts), products([h.trace() for h in hessians]) * nu

@@ -22,14 +22,15 @@ from leb_cert.elements.hho import HhoElement, slants
 from leb_cert.elements.hho_space import cell_stiffness
 from leb_cert.elements.hho_tables import Layout, interpolation, tangential_slopes
 from leb_cert.elements.polynomials import mean_squares, second_derivatives, space_size, truncated
-from leb_cert.elements.shapes import classify, exact_metric
+from leb_cert.elements.shapes import classify, describe_exactly
 from leb_cert.elements.stabilizations import STABILIZATIONS, field_functionals, least_norm_fields
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.model.problem import Support
+from leb_cert.model.section import Rigidity
 from leb_cert.proof.bounds import constants
 from leb_cert.proof.inertia import negative_count
 from tests.elements.calculus import Cell, basis, mean
-from tests.support import negatives, ratios, simplices, supported, to_fmpq
+from tests.support import laws, negatives, simplices, supported, to_fmpq
 
 
 @cache
@@ -46,22 +47,25 @@ def ball_parts(layout, name):
 class Local:
     """Matrices on the polynomials of degree k + 2 + excess, all as means over one cell."""
 
-    def __init__(self, corners, degree, poisson, excess):
+    def __init__(self, corners, degree, law, excess):
         n = len(corners) - 1
         self.layout, self.degree = Layout(n, degree, degree + 2), degree + 2 + excess
         mesh = Mesh.from_vertices(corners, [range(n + 1)])
-        self.plate = supported(mesh, [Support.FREE] * (n + 1), poisson)
-        classes = classify(mesh, mesh.cells)
-        self.metric = exact_metric(classes.shapes[0], to_fmpq(poisson))
-        self.scale = classes.kinds[0].stiffness_weight / classes.kinds[0].mass_weight
+        if isinstance(law, Rigidity):
+            self.plate = supported(mesh, [Support.FREE] * (n + 1), rigidity=law)
+        else:
+            self.plate = supported(mesh, [Support.FREE] * (n + 1), law)
+        classes = classify(self.plate, mesh.cells)
+        self.metric, self.moduli = describe_exactly(classes.shapes[0])
+        self.scale = classes.bending_weights[0] / classes.measures[0]
         change = [identity(self.layout.size), *(-table for table in tangential_slopes(self.layout))]
         self.unknowns = EXACT.combine([1, *slants(self.layout, self.metric)], change) * interpolation(
             self.layout, self.degree
         )
-        self.reconstruction = element(self.layout).reconstruct(self.metric)
+        self.reconstruction = element(self.layout).reconstruct(self.metric, self.moduli)
         self.size, self.low = space_size(n, self.degree), space_size(n, degree + 2)
         self.projection = exact_matrix(truncated(self.reconstruction.coefficients * self.unknowns, self.size))
-        self.energy = Cell(corners).energies(basis(n, self.degree), poisson)
+        self.energy = Cell(corners).energies(basis(n, self.degree), law)
         self.rest = identity(self.size) - self.projection
         self.error = self.rest.transpose() * self.energy * self.rest
 
@@ -74,11 +78,14 @@ CASES = [(2, 0), (2, 1), (2, 3), (3, 0), (3, 1)]
 
 
 @pytest.mark.parametrize(("dimension", "degree"), CASES)
-@settings(max_examples=3)
-@given(data=st.data(), poisson=ratios)
-def test_the_reconstruction_is_the_energy_projection(dimension, degree, data, poisson):
+@settings(max_examples=4)
+@given(
+    data=st.data(),
+)
+def test_the_reconstruction_is_the_energy_projection(dimension, degree, data):
+    law = data.draw(laws(dimension))
     corners = data.draw(simplices(dimension))
-    local = Local(corners, degree, poisson, excess=2)
+    local = Local(corners, degree, law, excess=2)
     assert not any(entries(local.rest)[:, : local.low].ravel()), "R I q = q"
     assert not any(entries(local.energy * local.rest)[: local.low].ravel()), "the commuting property"
     moments, coefficients = (matrix * local.unknowns for matrix in local.reconstruction)
@@ -90,9 +97,12 @@ def test_the_reconstruction_is_the_energy_projection(dimension, degree, data, po
 @pytest.mark.parametrize("name", STABILIZATIONS)
 @pytest.mark.parametrize(("dimension", "degree"), CASES)
 @settings(max_examples=4)
-@given(data=st.data(), poisson=ratios)
-def test_conditions_two_and_three(name, dimension, degree, data, poisson):
-    local = Local(data.draw(simplices(dimension)), degree, poisson, excess=5 - dimension)
+@given(
+    data=st.data(),
+)
+def test_conditions_two_and_three(name, dimension, degree, data):
+    law = data.draw(laws(dimension))
+    local = Local(data.draw(simplices(dimension)), degree, law, excess=5 - dimension)
     sigma = Fraction(3, 4)
     (alpha, _), (beta, _) = constants(local.plate, name, degree, sigma)
     alpha, beta = (to_fmpq(value.limit_denominator(10**40)) for value in (alpha, beta))
@@ -102,7 +112,7 @@ def test_conditions_two_and_three(name, dimension, degree, data, poisson):
         unknowns = arb_mat(local.unknowns)
         discrete = (
             unknowns.transpose()
-            * cell_stiffness(*ball_parts(local.layout, name), local.metric, to_fmpq(sigma))
+            * cell_stiffness(*ball_parts(local.layout, name), local.metric, local.moduli, to_fmpq(sigma))
             * unknowns
         )
         penalty = discrete * local.scale - arb_mat(local.energy - local.error)
@@ -120,7 +130,7 @@ def test_the_trace_stabilization_is_exactly_below_alpha_times_the_error(dimensio
     ]
     local = Local(corners, degree, Fraction(0), excess=2)
     penalty = STABILIZATIONS["trace"](local.layout, EXACT).penalty(
-        local.metric, local.reconstruction.coefficients
+        local.metric, local.moduli, local.reconstruction.coefficients
     )
     matrix = (
         (penalty.functionals * local.unknowns).transpose() * penalty.weighted * local.unknowns * local.scale

@@ -1,6 +1,7 @@
 """A float solver that lies costs digits or an error, never a false bound."""
 
 import os
+import time
 from dataclasses import replace
 from fractions import Fraction
 
@@ -9,6 +10,7 @@ import pytest
 
 import leb_cert
 from leb_cert.approx import hints
+from leb_cert.deadline import time_limit
 from leb_cert.driver import proving
 from leb_cert.errors import InternalError, LebCertError
 from leb_cert.parallel import side_by_side
@@ -72,7 +74,7 @@ def test_a_wrong_choice_of_claims_is_caught_before_anything_is_written(monkeypat
         ("enclose_discrete", [(Fraction(400), Fraction(401))] * 2),
         ("bound_from_above", [Fraction(389)] * 2),
     ]:
-        with monkeypatch.context() as patch, pytest.raises(InternalError, match="contradicts"):
+        with monkeypatch.context() as patch, pytest.raises(InternalError, match="is not proved"):
             patch.setattr(proving, name, lambda *_, value=value: value)
             leb_cert.certify("square", fixed_mesh=True, output=tmp_path / "out.leb.json", **OPTIONS)
     assert not list(tmp_path.iterdir())
@@ -93,3 +95,5 @@ def test_a_second_process_that_dies_or_fails_is_never_taken_for_a_proof(monkeypa
         side_by_side(lambda: 1, lambda: os._exit(0))
     with pytest.raises(ZeroDivisionError):
         side_by_side(lambda: 1, lambda: 1 / 0)
+    with pytest.raises(leb_cert.UndecidedError, match="time"), time_limit(0.2):
+        side_by_side(lambda: 1, lambda: time.sleep(1000))

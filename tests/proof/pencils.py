@@ -7,9 +7,8 @@ import scipy.linalg
 from flint import arb_mat, fmpq
 
 from leb_cert.approx.floats import doubles
-from leb_cert.elements.algebra import entries, exact_matrix
-from leb_cert.elements.pencil import Numbering, Pencil, Scaling
-from leb_cert.elements.shapes import CellClasses, Kind
+from leb_cert.elements.algebra import diagonal, entries, exact_matrix
+from leb_cert.elements.pencil import Numbering, Pencil, Scaling, Tables, Term
 from tests.support import negatives, to_fmpq
 
 INTERIOR, SKELETON = 2, 3
@@ -31,27 +30,31 @@ class Sample:
             ]
         )
         self.numbering = numbering = Numbering.from_labels(labels, INTERIOR)
-        kinds = [
-            Kind(shape, fmpq(5, 7) * (1 + copy * to_fmpq(split)), fmpq(shape + 1, 11))
-            for copy in (0, 1)
-            for shape in range(cells)
-        ]
-        scaling = Scaling(
-            np.array([fmpq(1), fmpq(-2, 3), fmpq(1000, 7)]),
-            np.tile(random.integers(0, 3, shared.shape), (2, 1)),
-        )
-        mass = np.array([fmpq(1), fmpq(4, 3)])
-        classes = CellClasses([()] * cells, kinds, np.arange(2 * cells))
+        shape_of = np.tile(np.arange(cells), 2)
+        weights = np.repeat([fmpq(5, 7), fmpq(5, 7) * (1 + to_fmpq(split))], cells)
+        masses = np.array([fmpq(shape + 1, 11) for shape in shape_of.tolist()])
+        index, negated = (np.tile(random.integers(0, most, shared.shape), (2, 1)) for most in (3, 2))
+        scaling = Scaling(np.array([fmpq(1), fmpq(2, 3), fmpq(1000, 7)]), index, negated.astype(bool))
+        mass, first = np.array([fmpq(1), fmpq(4, 3)]), np.zeros(2 * cells, dtype=int)
+        # A spring on the last unknown of one cell in each copy.
+        springs = np.where(shape_of == 1, weights / 3, 0)
+        tables = Tables(cells, lambda shape: arb_mat(exact_matrix(shapes[shape])))
         self.pencil = Pencil(
-            numbering, classes, scaling, lambda shape: arb_mat(exact_matrix(shapes[shape])), mass
+            numbering,
+            scaling,
+            [
+                Term(slice(0, size), weights, tables, shape_of),
+                Term(slice(size - 1, size), springs, Tables(1, lambda _: arb_mat([[1]])), first),
+            ],
+            [Term(slice(0, INTERIOR), masses, Tables(1, lambda _: arb_mat(diagonal(mass)), True), first)],
         )
         stiff, heavy = np.full((2, numbering.size + 1, numbering.size + 1), fmpq(0))
-        for dofs, kind, index in zip(numbering.dofs, kinds, scaling.index, strict=True):
-            factors = np.append([1] * INTERIOR, scaling.factors[index])
-            stiff[np.ix_(dofs, dofs)] += (
-                shapes[kind.shape] * np.outer(factors, factors) * kind.stiffness_weight
-            )
-            heavy[dofs[:INTERIOR], dofs[:INTERIOR]] += mass * kind.mass_weight
+        for cell, dofs in enumerate(numbering.dofs):
+            signs = (1 - 2 * negated[cell]).astype(object)
+            factors = np.append([1] * INTERIOR, scaling.factors[index[cell]] * signs)
+            stiff[np.ix_(dofs, dofs)] += shapes[shape_of[cell]] * np.outer(factors, factors) * weights[cell]
+            stiff[dofs[-1], dofs[-1]] += springs[cell] * factors[-1] ** 2
+            heavy[dofs[:INTERIOR], dofs[:INTERIOR]] += mass * masses[cell]
         self.stiffness, self.mass = exact_matrix(stiff[:-1, :-1]), exact_matrix(heavy[:-1, :-1])
         inverses, vectors = scipy.linalg.eigh(doubles(entries(self.mass)), doubles(entries(self.stiffness)))
         self.values, self.vectors = 1 / inverses[::-1][: 2 * cells * INTERIOR], vectors[:, ::-1]

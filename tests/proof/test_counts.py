@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from leb_cert.elements.algebra import diagonal, entries, exact_matrix, working_precision
 from leb_cert.proof import ball_count as balls
 from leb_cert.proof import float_count as floats
+from leb_cert.proof.approx_dense import RowSearch
 from leb_cert.proof.ball_count import Direction, ball_count
 from leb_cert.proof.float_count import FloatPencil, float_count
 from leb_cert.proof.fronts import plan_fronts
@@ -19,6 +20,10 @@ from tests.support import exact, negatives, seeds, to_fmpq
 
 splits = st.sampled_from([Fraction(0), Fraction(1, 10**6), Fraction(1, 10**15), Fraction(1, 10**25)])
 offsets = st.sampled_from([0, 1e-16, -1e-16, 1e-15, -1e-15, 1e-14, -1e-14, 1e-8, -1e-8, 1e-3, -1e-3])
+
+
+def no_reserve(sample):
+    return np.zeros(sample.numbering.size)
 
 
 def shift_near(sample, index, offset):
@@ -58,7 +63,7 @@ def test_the_float_count_is_never_too_low_and_exact_away_from_eigenvalues(
     sample = Sample(seed, split)
     shift, fronts = shift_near(sample, index, offset), plan_fronts(sample.numbering, sample.groups)
     with working_precision(128):
-        count = float_count(FloatPencil.of(sample.pencil), fronts, shift, 0.0, thrifty)
+        count = float_count(FloatPencil(sample.pencil), fronts, shift, no_reserve(sample), thrifty)
     assert count is None or count >= sample.count(shift)
     assert abs(offset) < 1e-4 or count == sample.count(shift)
 
@@ -69,10 +74,14 @@ def test_both_counts_subtract_the_reserve(seed, amount):
     sample = Sample(seed)
     shift, fronts = shift_near(sample, 1, 1e-2), plan_fronts(sample.numbering, sample.groups)
     with working_precision(128):
-        doubles = FloatPencil.of(sample.pencil)
+        doubles = FloatPencil(sample.pencil)
         reserve = amount / doubles.scales**2
         true = negatives(sample.stiffness - sample.mass * to_fmpq(shift) - exact(np.diag(reserve)))
-        assert float_count(doubles, fronts, shift, amount) == true
+        assert (
+            true
+            <= float_count(doubles, fronts, shift, reserve)
+            <= ball_count(sample.pencil, fronts, shift, Direction.AT_MOST, 1.02 * reserve)
+        )
         assert ball_count(sample.pencil, fronts, shift, Direction.AT_MOST, reserve) == true
 
 
@@ -81,7 +90,7 @@ def test_both_counts_subtract_the_reserve(seed, amount):
 def test_a_cells_float_matrix_less_its_debts_is_below_the_true_one(seed, bits):
     sample, shift = Sample(seed), Fraction(10, 3)
     with working_precision(bits):
-        doubles = FloatPencil.of(sample.pencil)
+        doubles = FloatPencil(sample.pencil)
     cells, size = np.arange(6), sample.numbering.size
     total = np.full((size + 1, size + 1), fmpq(0))
     for dofs, matrix, debts in zip(sample.numbering.dofs, *doubles.cell_matrices(cells, shift), strict=True):
@@ -99,39 +108,33 @@ def test_an_elimination_keeps_its_inequality_even_with_poor_rows(noise, seed, th
     # With the rank of its pivots, the matrix leaves a remainder that is all rounding error.
     root = random.standard_normal((6, random.choice([pivots, 6])))
     matrix = root * random.choice([-1, 1, 1], root.shape[1]) @ root.T
-    debts, reserve, propose = random.random(pivots) * (1e-13 + 10 * noise), 1e-13, floats._approx_rows
+    debts, propose = random.random(pivots) * (1e-13 + 10 * noise), RowSearch.approx_rows
 
-    def recording(rows):
-        found, signs = propose(rows)
-        proposed.append((found * (1 + noise * np.cos(np.arange(found.size)).reshape(found.shape)), signs))
+    def recording(search):
+        found, negative = propose(search)
+        proposed.append((found * (1 + noise * np.cos(np.arange(found.size)).reshape(found.shape)), negative))
         return proposed[-1]
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(floats, "_approx_rows", recording)
+        patch.setattr(RowSearch, "approx_rows", recording)
         try:
-            count, remainder, owed = floats._eliminate(
-                lowered := matrix.copy(), pivots, debts, reserve, thrifty
-            )
+            count, remainder, owed = floats._eliminate(matrix, pivots, debts, thrifty)
         except FloatingPointError:
             reject()
-    rows, signs = proposed[-1]
-    kept = exact(rows).transpose() * exact(np.diag(signs)) * exact(rows) + exact(
-        np.pad(remainder, (pivots, 0))
-    )
-    errors, lowering = (
-        np.abs(entries(exact(lowered) - kept)),
-        entries(exact(matrix) - exact(lowered)).diagonal(),
-    )
-    paid = [-to_fmpq(debt) - to_fmpq(reserve) for debt in debts] + [to_fmpq(debt) for debt in owed]
-    assert count == (signs < 0).sum()
-    assert ((errors + errors.T).sum(axis=1) / 2 <= lowering + np.array(paid)).all()
-    assert negatives(exact(matrix) + diagonal(paid) - kept) == 0
+    rows, negative = proposed[-1]
+    kept = exact(rows).transpose() * exact(np.diag(1.0 - 2 * negative)) * exact(rows)
+    left = exact(matrix) - kept - exact(np.pad(remainder, (pivots, 0)))
+    left += diagonal([-to_fmpq(debt) for debt in debts] + [to_fmpq(debt) for debt in owed])
+    others = np.abs(entries(left))
+    others[np.diag_indices(6)] = 0
+    assert count == negative.sum()
+    assert ((others + others.T).sum(axis=1) / 2 <= entries(left).diagonal()).all()
 
 
 def test_summing_blocks_into_a_front_is_paid_for(monkeypatch):
     sample, fronts = Sample(1), []
 
-    def spy(matrix, pivots, debts, reserve, thrifty):
+    def spy(matrix, pivots, debts, thrifty):
         fronts.extend([(matrix[:pivots], debts)] if matrix.ndim == 2 and pivots else [])
         return 0, matrix[..., pivots:, pivots:], np.zeros(matrix.shape[:-1])[..., pivots:]
 
@@ -142,7 +145,10 @@ def test_summing_blocks_into_a_front_is_paid_for(monkeypatch):
     )
     with working_precision(128):
         float_count(
-            FloatPencil.of(sample.pencil), plan_fronts(sample.numbering, np.arange(6)), Fraction(1), 0.0
+            FloatPencil(sample.pencil),
+            plan_fronts(sample.numbering, np.arange(6)),
+            Fraction(1),
+            no_reserve(sample),
         )
     assert fronts and all((debts >= 2.0**-53 * np.abs(rows).sum(axis=1)).all() for rows, debts in fronts)
 
@@ -156,8 +162,8 @@ def test_the_debts_of_cells_and_fronts_reach_their_pivots(monkeypatch):
     sample, seen = Sample(1), []
     eliminate, cell_matrices = floats._eliminate, FloatPencil.cell_matrices
 
-    def spy(matrix, pivots, debts, reserve, thrifty):
-        count, remainder, owed = eliminate(matrix, pivots, 0 * debts, reserve)
+    def spy(matrix, pivots, debts, thrifty):
+        count, remainder, owed = eliminate(matrix, pivots, 0 * debts, thrifty)
         seen.append((debts.sum(), owed.size))
         return count, remainder, owed + 1
 
@@ -169,7 +175,10 @@ def test_the_debts_of_cells_and_fronts_reach_their_pivots(monkeypatch):
     monkeypatch.setattr(FloatPencil, "cell_matrices", indebted)
     with working_precision(128):
         float_count(
-            FloatPencil.of(sample.pencil), plan_fronts(sample.numbering, np.arange(6)), Fraction(1, 9), 0.0
+            FloatPencil(sample.pencil),
+            plan_fronts(sample.numbering, np.arange(6)),
+            Fraction(1, 9),
+            no_reserve(sample),
         )
     free, fixed = (sample.numbering.dofs >= 0).sum(), (sample.numbering.dofs < 0).sum()
     assert sum(paid for paid, _ in seen) == pytest.approx(100 * free + sum(size for _, size in seen) - fixed)
@@ -188,9 +197,9 @@ def test_the_installed_blas_meets_the_componentwise_bound():
 def test_numbers_out_of_range_leave_the_float_count_undecided():
     sample = Sample(0)
     with working_precision(128):
-        doubles, fronts = FloatPencil.of(sample.pencil), plan_fronts(sample.numbering, sample.groups)
-    assert float_count(doubles, fronts, Fraction(1, 10**200), 0.0) is None
-    assert float_count(doubles, fronts, Fraction(1), float("nan")) is None
+        doubles, fronts = FloatPencil(sample.pencil), plan_fronts(sample.numbering, sample.groups)
+    assert float_count(doubles, fronts, Fraction(1, 10**200), no_reserve(sample)) is None
+    assert float_count(doubles, fronts, Fraction(1), no_reserve(sample) * np.nan) is None
 
 
 @pytest.mark.parametrize("direction", Direction)

@@ -6,11 +6,11 @@ from flint import arb
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from leb_cert.approx.searcher import search_pencil
-from leb_cert.certificate.claim import Method
+from leb_cert.approx.floats import doubles
+from leb_cert.approx.searcher import Searcher
 from leb_cert.driver.enclose import ritz_values
 from leb_cert.elements.algebra import balls, entries, working_precision
-from leb_cert.elements.hho_space import hho_pencil
+from leb_cert.elements.hho_space import eigenvalue_layout, hho_pencil, hho_space
 from leb_cert.proof.prover import Guess, Prover
 from tests.proof.pencils import Sample
 from tests.support import exact, quiet, random_plate, ratios, seeds
@@ -26,7 +26,7 @@ class Fixed:
     def first_guess(self):
         return self.guess
 
-    def better_guess(self, quotient, residual):
+    def correction(self, quotient, residual):
         return None
 
 
@@ -56,7 +56,7 @@ def lying_guess(sample, lie, random):
         vectors, separator, reserve = sample.vectors[:, 2:4], sample.values[3:5].mean(), -0.5
     elif lie == "NaN separator":
         separator = np.nan
-    return Guess([vectors], separator, reserve)
+    return Guess(vectors, separator, reserve * np.diag(doubles(entries(sample.stiffness))))
 
 
 LIES = [
@@ -98,7 +98,7 @@ def test_true_hints_prove_tight_bounds_without_a_ball_count(seed):
     prover = Prover(
         sample.pencil, Fixed(lying_guess(sample, "none", None), sample.groups), 128, False, notes.append
     )
-    for index, value in enumerate(ritz_values(prover), 1):
+    for index, value in enumerate(ritz_values(prover.vectors), 1):
         assert prover.decide(index, value * (1 - Fraction(1, 10**14)), below=False)
         assert prover.decide(index, value * (1 + Fraction(1, 10**14)), below=True)
     assert index == 4 and not any(
@@ -133,8 +133,8 @@ def test_a_verdict_from_low_precision_is_still_right(seed, bits, offset, below):
 
 
 def test_an_undecided_count_proves_nothing(monkeypatch):
-    monkeypatch.setattr("leb_cert.proof.prover.ball_count", lambda *_: None)
-    monkeypatch.setattr("leb_cert.proof.prover.float_count", lambda *_: None)
+    monkeypatch.setattr("leb_cert.proof.counter.ball_count", lambda *_: None)
+    monkeypatch.setattr("leb_cert.proof.counter.float_count", lambda *_: None)
     sample = Sample(5)
     prover = Prover(sample.pencil, Fixed(lying_guess(sample, "none", None), sample.groups), 128, False, quiet)
     assert prover.decide(1, Fraction(sample.values[0] / 2), below=False) is None
@@ -160,16 +160,30 @@ def test_applying_a_pencil_encloses_the_exact_products(seed, bits):
 @settings(max_examples=4)
 @given(seed=seeds, poisson=ratios)
 def test_the_two_provers_agree_on_random_meshes(dimension, stabilization, degree, seed, poisson):
-    plate, method = random_plate(seed, dimension, 2, poisson), Method(stabilization, degree, Fraction(1, 2))
-    pencil = hho_pencil(plate, stabilization, degree, method.sigma)
+    plate = random_plate(seed, dimension, 2, poisson)
+    space = hho_space(plate, eigenvalue_layout(plate, degree))
+    pencil = hho_pencil(plate, space, stabilization, Fraction(1, 2))
     fast, strict = (
-        Prover(pencil, search_pencil(plate, method, pencil, 5, False, 128, ()), 128, s, quiet)
-        for s in (False, True)
+        Prover(pencil, Searcher(128).hints(plate, space, pencil, 5), 128, s, quiet) for s in (False, True)
     )
     fast.improve()
-    value = ritz_values(fast)[4]
+    value = ritz_values(fast.vectors)[4]
     for step in (Fraction(-1, 10**14), Fraction(-1, 10**16), Fraction(1, 10**16), Fraction(1, 10**14)):
         below = strict.decide(5, value * (1 + step), below=True)
         assert below is (step > 0)
         assert fast.guess_proves(5, value * (1 + step), below)
         assert not fast.guess_proves(5, value * (1 + step), not below)
+
+
+@pytest.mark.parametrize("below", [False, True])
+def test_a_shift_is_moved_only_toward_the_stronger_statement(below, monkeypatch):
+    sample = Sample(5, Fraction(1, 10))
+    shift = Fraction(sample.values[0] * (1 - 1e-13 if below else 1 + 1e-13))
+
+    def singular_at_the_shift(pencil, fronts, at, direction):
+        return None if at == shift else sample.count(at)
+
+    monkeypatch.setattr("leb_cert.proof.counter.ball_count", singular_at_the_shift)
+    assert (
+        Prover(sample.pencil, Fixed(None, sample.groups), 128, True, quiet).decide(1, shift, below) is False
+    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq, fmpz_mat
@@ -9,10 +10,25 @@ from flint import fmpq, fmpz_mat
 from leb_cert.elements.algebra import entries, rationals
 from leb_cert.elements.polynomials import exponents
 from leb_cert.geometry.vectors import Array, cross, dot
-from leb_cert.model.problem import Support
 
-# The directions within a boundary face and then its normal, each in the coordinates of a frame.
-Constraint = tuple[tuple[tuple[int, ...], ...], Support]
+
+class Constraint(NamedTuple):
+    """The directions within a supported face and then its normal, each in the coordinates of a frame."""
+
+    directions: tuple[tuple[int, ...], ...]
+    fixes_value: bool
+    fixes_slope: bool
+
+    def conditions(self, order: int) -> list[list[int]]:
+        """Return the combinations of the derivatives of one order that must vanish.
+
+        If the value is fixed, each derivative along the face vanishes. If the slope is fixed, so does each
+        derivative that is once along the normal and otherwise along the face. No others do.
+        """
+        weights = symmetric_power(np.array(self.directions, dtype=object), order).tolist()
+        rows = zip(exponents(len(self.directions), order), weights, strict=True)
+        fixed = {0: self.fixes_value, 1: self.fixes_slope}
+        return [row for power, row in rows if fixed.get(power[-1])]
 
 
 def symmetric_power(directions: Array, order: int) -> Array:
@@ -72,18 +88,14 @@ def _orthogonalise(vectors: Sequence[Array]) -> list[Array]:
     return basis
 
 
+def null_space(rows: list[list[int]], size: int) -> list[Array]:
+    """Return an orthogonal basis of rational vectors with a largest entry of one."""
+    null, nullity = fmpz_mat(rows or [[0] * size]).nullspace()
+    return _orthogonalise(list(entries(null).T[:nullity] * fmpq(1)))
+
+
 @lru_cache(maxsize=4096)
 def admissible_jets(constraints: frozenset[Constraint], order: int) -> list[Array]:
-    """Return a basis of the derivatives of one order across a side that the supports at it allow.
-
-    On a face that fixes the value, each derivative along the face vanishes. On one that fixes the slope,
-    so does each derivative that is once along the normal and otherwise along the face. No others do.
-    """
-    rows = []
-    for directions, support in sorted(constraints):
-        weights = symmetric_power(np.array(directions, dtype=object), order)
-        for power, row in zip(exponents(len(directions), order), weights.tolist(), strict=True):
-            if (power[-1] == 0 and support.fixes_value) or (power[-1] == 1 and support.fixes_slope):
-                rows.append(row)
-    null, nullity = fmpz_mat(rows or [[0] * weights.shape[1]]).nullspace()
-    return _orthogonalise(list(entries(null).T[:nullity] * fmpq(1)))
+    """Return a basis of the derivatives of one order across a side that the supports at it allow."""
+    rows = [row for constraint in sorted(constraints) for row in constraint.conditions(order)]
+    return null_space(rows, len(exponents(len(min(constraints).directions[0]), order)))

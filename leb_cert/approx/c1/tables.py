@@ -2,7 +2,7 @@
 
 The unknowns on a side are the Dubiner coefficients, up to some degree, of the derivatives across it, up
 to some order. On the reference simplex "across" means along the edges from the side's first vertex to
-the vertices outside it. See docs/theory.md, "Upper bounds".
+the vertices outside it. The elements are those of the appendix of Liang and Tran.
 """
 
 from dataclasses import dataclass
@@ -11,17 +11,20 @@ from functools import cache, cached_property
 import numpy as np
 from flint import fmpq_mat
 
-from leb_cert.elements.algebra import entries, exact_matrix, identity
+from leb_cert.elements.algebra import Exact, Matrix, diagonal, entries, exact_matrix, identity
 from leb_cert.elements.polynomials import (
     Simplex,
     derivative,
     direction,
     exponents,
+    mean_squares,
     restriction,
+    second_derivatives,
     sides,
     space_size,
     truncated,
 )
+from leb_cert.elements.shapes import gram_tables
 from leb_cert.geometry.vectors import Array
 
 # For each dimension of a side and each order of derivative: how far its moments fall short of the degree.
@@ -68,6 +71,11 @@ class C1Layout:
     @property
     def size(self) -> int:
         return space_size(self.dimension, self.degree)
+
+    @property
+    def vertex_rows(self) -> list[int]:
+        """The unknowns that are the values at the vertices."""
+        return [jet.rows.start for jet in self.jets if len(jet.side) == 1 and jet.order == 0]
 
     def axes(self, side: Simplex) -> list[int]:
         """Return the far ends of the edges from the side's first vertex: those within it come first."""
@@ -124,3 +132,22 @@ def mixed_derivatives(layout: C1Layout, number: int) -> tuple[Array, fmpq_mat]:
     if not np.isin(columns, np.concatenate(known)).all():
         raise AssertionError("a derivative along a side depends on unknowns off that side")
     return columns, exact_matrix(table[:, columns])
+
+
+@cache
+def _hessians(layout: C1Layout) -> list[fmpq_mat]:
+    rows = space_size(layout.dimension, layout.degree - 2)
+    tables = second_derivatives(layout.dimension, layout.degree)
+    return [exact_matrix(truncated(table, rows)) * dual_basis(layout) for table in tables]
+
+
+@cache
+def energy_tables(layout: C1Layout, algebra: Exact, precision: int) -> list[Matrix]:
+    norms = algebra.lift(diagonal(mean_squares(layout.dimension, layout.degree - 2)))
+    return gram_tables(algebra, [algebra.lift(table) for table in _hessians(layout)], norms)
+
+
+@cache
+def mass_table(layout: C1Layout) -> fmpq_mat:
+    basis = dual_basis(layout)
+    return basis.transpose() * (diagonal(mean_squares(layout.dimension, layout.degree)) * basis)

@@ -1,0 +1,58 @@
+"""The parts of a and b that take no derivative: masses, foundations and springs."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb_mat, fmpq
+
+from leb_cert.elements.algebra import fractions, rational
+from leb_cert.elements.pencil import Tables, Term
+from leb_cert.elements.shapes import cell_measures
+from leb_cert.geometry.plate import Plate
+from leb_cert.geometry.vectors import Array
+
+
+class Lumps(NamedTuple):
+    """The form Σ_T cells[T] · mean_T(uv) + Σ_V vertices[V] · u(V) v(V), with rational weights ≥ 0."""
+
+    cells: Array
+    vertices: dict[int, fmpq]
+
+    def corners(self, cells: Array) -> list[tuple[int, int, fmpq]]:
+        """Return for each vertex one cell that holds it, its place in that row of `cells`, and its weight."""
+        _, first = np.unique(cells, return_index=True)
+        return [(*divmod(int(first[v]), cells.shape[1]), weight) for v, weight in self.vertices.items()]
+
+    def terms(self, means: Tables, rows: slice, cells: Array, vertex_rows: Sequence[int]) -> list[Term]:
+        """`means` holds mean_T(uv) on the `rows`. The value at a cell's vertex i is in `vertex_rows[i]`."""
+        at_corners = np.zeros(cells.shape, dtype=object)
+        for cell, corner, weight in self.corners(cells):
+            at_corners[cell, corner] = weight
+        first, one = np.zeros(len(cells), dtype=int), Tables(1, lambda _: arb_mat([[1]]))
+        terms = [Term(rows, self.cells, means, first)]
+        terms += [
+            Term(slice(row, row + 1), at_corners[:, i], one, first) for i, row in enumerate(vertex_rows)
+        ]
+        return [term for term in terms if (term.weights != 0).any()]
+
+
+def _lumps(plate: Plate, per_area: list[Fraction], at_points: list[Fraction]) -> Lumps:
+    vertices: dict[int, fmpq] = {}
+    for vertex, amount in zip(plate.point_vertices, at_points, strict=True):
+        if amount:
+            vertices[vertex] = vertices.get(vertex, 0) + rational(amount)
+    return Lumps(fractions(np.array(per_area))[plate.section_of] * cell_measures(plate.mesh), vertices)
+
+
+def masses(plate: Plate) -> Lumps:
+    """Return the form b."""
+    problem = plate.problem
+    return _lumps(plate, [part.mass for part in problem.sections], [point.mass for point in problem.points])
+
+
+def springs(plate: Plate) -> Lumps:
+    """Return what foundations and springs add to a."""
+    sections, points = plate.problem.sections, plate.problem.points
+    return _lumps(plate, [part.foundation for part in sections], [point.spring for point in points])

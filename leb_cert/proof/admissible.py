@@ -1,0 +1,86 @@
+"""The exact check that given piecewise polynomials lie in V. See docs/theory.md, "Upper bounds"."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from math import lcm
+
+import numpy as np
+from flint import fmpq, fmpq_mat, fmpz_mat
+
+from leb_cert.elements.polynomials import derivative, direction, restriction, sides, space_size
+from leb_cert.geometry.plate import Plate
+from leb_cert.geometry.vectors import Array, cofactors, dot
+
+
+class InadmissibleError(Exception):
+    """The proposed functions are not in V, so they prove nothing."""
+
+
+@dataclass(frozen=True)
+class Functions:
+    """N piecewise polynomials. Column j of `pieces[T]` holds the Dubiner coefficients of function j on the
+    cell T, whose vertices are taken in their sorted order."""
+
+    degree: int
+    pieces: Sequence[fmpq_mat]
+
+    def values_at(self, plate: Plate, vertex: int) -> fmpq_mat:
+        """Return the row of the functions' values at a vertex, from one of its cells."""
+        cell, corner = np.argwhere(plate.mesh.cells == vertex)[0].tolist()
+        return restriction(plate.mesh.dimension, self.degree, (corner,)) * self.pieces[cell]
+
+
+@cache
+def _trace_tables(dimension: int, degree: int) -> list[list[fmpz_mat]]:
+    """Return for each face the traces of v, ∂₁v, …, ∂ₙv, all times one positive integer."""
+    partials = [derivative(degree, direction(dimension, 0, end)) for end in range(1, dimension + 1)]
+    traces = [restriction(dimension, degree, face) for face in sides(dimension, dimension - 1)]
+    tables = [[trace, *(trace * partial for partial in partials)] for trace in traces]
+    scale = lcm(*(int(table.numer_denom()[1]) for row in tables for table in row))
+    return [[(table * scale).numer_denom()[0] for table in row] for row in tables]
+
+
+def _traces(piece: fmpq_mat, tables: list[fmpz_mat], normal: Array, scale: int) -> tuple[fmpq_mat, fmpq_mat]:
+    """Return the value and the slope on a face, whose normal is `normal / scale` in the cell's edges."""
+    numerators, denominator = piece.numer_denom()
+    value, *partials = (table * numerators for table in tables)
+    slope = sum((partial * int(weight) for partial, weight in zip(partials, normal, strict=True)), 0 * value)
+    return fmpq_mat(value) / denominator, fmpq_mat(slope) / (denominator * fmpq(scale))
+
+
+def _require(holds: bool, failure: str) -> None:
+    if not holds:
+        raise InadmissibleError(failure)
+
+
+def _is_zero(matrix: fmpq_mat) -> bool:
+    return bool(matrix == fmpq_mat(matrix.nrows(), matrix.ncols()))
+
+
+def check_admissible(plate: Plate, proposed: Functions) -> Functions:
+    """Return a copy of the functions. Success proves that they are C¹ and meet every support, line and pin.
+
+    Both cells at a face list its vertices in the same order and use the same normal. If the value and the
+    slope along that normal agree on the face, so does the whole gradient.
+    """
+    mesh, degree = plate.mesh, proposed.degree
+    functions = Functions(degree, tuple(fmpq_mat(piece) for piece in proposed.pieces))
+    sizes = {(piece.nrows(), piece.ncols()) for piece in functions.pieces}
+    _require(len(functions.pieces) == len(mesh) and len(sizes) == 1, "the pieces do not fit the mesh")
+    rows, columns = sizes.pop()
+    _require(degree >= 2 and rows == space_size(mesh.dimension, degree) and columns > 0, "a wrong size")
+    tables = _trace_tables(mesh.dimension, degree)
+    normals = dot(mesh.face_normals[mesh.faces.of_cell][:, :, None], cofactors(mesh.edge_vectors)[:, None])
+    from_other_side: dict[int, tuple[fmpq_mat, fmpq_mat]] = {}
+    for cell, piece in enumerate(functions.pieces):
+        for local, face in enumerate(mesh.faces.of_cell[cell].tolist()):
+            value, slope = _traces(piece, tables[local], normals[cell, local], mesh.determinants[cell])
+            other_value, other_slope = from_other_side.setdefault(face, (value, slope))
+            _require(value == other_value, "a jump in value")
+            _require(slope == other_slope, "a jump in slope")
+            _require(not plate.fixes_value[face] or _is_zero(value), "a value on a support")
+            _require(not plate.fixes_slope[face] or _is_zero(slope), "a slope on a support")
+    for pin in plate.pins:
+        _require(_is_zero(functions.values_at(plate, pin)), "a value at a pin")
+    return functions
