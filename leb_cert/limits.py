@@ -35,3 +35,10 @@ def require_range(name: str, value: int, least: int, most: int) -> None:
         raise InputError(f"{name} must be a whole number, not {value!r}")
     if not least <= value <= most:
         raise InputError(f"{name} must be from {least} to {most} (a limit of leb-cert), not {value}")
+
+
+def require_few_parts(points: int, lines: int, regions: int, edges_of_regions: int) -> None:
+    require_range("the number of points", points, 0, POINTS)
+    require_range("the number of lines", lines, 0, LINES)
+    require_range("the number of regions", regions, 0, REGIONS)
+    require_range("the number of the regions' edges", edges_of_regions, 0, REGION_EDGES)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from leb_cert.model.problem import Point, Problem
 from leb_cert.numbers import Interval
 
-FORMAT = "leb-cert/1"
+FIRST_FORMAT, SECOND_FORMAT = FORMATS = "leb-cert/1", "leb-cert/2"
 
 
 @dataclass(frozen=True)

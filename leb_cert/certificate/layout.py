@@ -23,6 +23,7 @@ UPPER_ELEMENT = {
 Integer = Annotated[int, Meta(gt=-(2**53), lt=2**53)]
 Number = str | Integer
 Point = tuple[Number, ...]
+PlanePoint = tuple[Number, Number]
 
 
 class Closed(Struct, forbid_unknown_fields=True):
@@ -88,3 +89,57 @@ class Document(Closed):
     mesh: Mesh
     provenance: dict[str, Any] = {}
     signatures: list[str] = []
+
+
+# What follows is in leb-cert/2 only.
+
+
+class Rigidity(Closed):
+    d11: Number
+    d12: Number
+    d22: Number
+    d66: Number
+    d16: Number
+    d26: Number
+
+
+class Units(Closed):
+    rigidity: Number
+    mass: Number
+    length_unit: Number
+
+
+class Region(Closed):
+    edges: Annotated[list[tuple[PlanePoint, PlanePoint]], Meta(min_length=1)]
+    rigidity: Rigidity
+    mass: Number
+    foundation: Number = 0
+
+
+class MarkedPoint(Closed):
+    at: PlanePoint
+    pinned: bool = False
+    spring: Number = 0
+    mass: Number = 0
+
+
+class Line(Closed):
+    support: Literal["simply-supported", "clamped"]
+    edge: tuple[PlanePoint, PlanePoint]
+
+
+class GeneralProblem(Closed):
+    dimension: Integer
+    boundary: list[Facet]
+    poisson: Number | None
+    material: Material | None
+    units: Units | None = None
+    rigidity: Rigidity | None = None
+    foundation: Number = 0
+    regions: list[Region] = []
+    points: list[MarkedPoint] = []
+    lines: list[Line] = []
+
+
+class GeneralDocument(Document):
+    problem: GeneralProblem  # type: ignore[assignment]

@@ -2,9 +2,6 @@
 
 import json
 from collections import Counter
-from collections.abc import Callable
-from fractions import Fraction
-from functools import lru_cache
 from typing import Any, NoReturn
 
 import msgspec
@@ -12,11 +9,11 @@ import rfc8785
 
 from leb_cert import limits
 from leb_cert.certificate import layout
-from leb_cert.certificate.claim import FORMAT, Bound, Claim, Constants, Method
+from leb_cert.certificate.claim import FIRST_FORMAT, FORMATS, Bound, Claim, Constants, Method
+from leb_cert.certificate.fields import point_reader, read_interval, read_number, read_optional
+from leb_cert.certificate.problem_reading import read_problem
 from leb_cert.errors import InputError
-from leb_cert.model.material import Material
-from leb_cert.model.problem import Facet, Point, Problem
-from leb_cert.numbers import Interval, abridged, parse_number
+from leb_cert.numbers import abridged
 
 
 def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -33,7 +30,7 @@ def _refuse_constant(word: str) -> NoReturn:
 
 
 def load_object(text: str) -> dict[str, Any]:
-    """Return the JSON object of a certificate in this format. The caller has checked the nesting."""
+    """Return the JSON object of a certificate in a known format. The caller has checked the nesting."""
     # Every value but the first follows one of these marks, so this bounds the memory beforehand.
     if sum(map(text.count, ",[{")) > layout.JSON_VALUES:
         raise InputError(f"it holds more JSON values than the limit of {layout.JSON_VALUES}")
@@ -49,17 +46,18 @@ def load_object(text: str) -> dict[str, Any]:
         raise InputError("an integer has more digits than the limit") from None
     if not isinstance(content, dict) or "format" not in content:
         raise InputError('it is not a certificate: it has no "format" key')
-    if content["format"] != FORMAT:
+    if content["format"] not in FORMATS:
         raise InputError(
-            f"unknown format {abridged(repr(content['format']), 40)}; this release reads {FORMAT!r}, "
-            "so a newer leb-cert may be needed"
+            f"unknown format {abridged(repr(content['format']), 40)}; this release reads "
+            f"{' and '.join(FORMATS)}, so a newer leb-cert may be needed"
         )
     return content
 
 
 def _check_shape(content: dict[str, Any]) -> layout.Document:
+    shape = layout.Document if content["format"] == FIRST_FORMAT else layout.GeneralDocument
     try:
-        document = msgspec.convert(content, layout.Document)
+        document = msgspec.convert(content, shape)
     except (msgspec.ValidationError, UnicodeError) as error:
         # The message can quote a stranger's text, so it is cut short and control characters are escaped.
         hint = '; write exact numbers as strings, like "0.25"' if "str`, got `float" in str(error) else ""
@@ -85,6 +83,12 @@ def _check_sizes(document: layout.Document) -> None:
     limits.require_range("the number of cells", len(mesh.cells), 0, limits.CELLS)
     limits.require_range("the number of vertices", len(mesh.vertices), 0, layout.VERTICES)
     limits.require_range("the number of boundary edges", len(edges), 0, layout.EDGES)
+    if isinstance(document, layout.GeneralDocument):
+        problem = document.problem
+        edges_of_regions = sum(len(region.edges) for region in problem.regions)
+        limits.require_few_parts(
+            len(problem.points), len(problem.lines), len(problem.regions), edges_of_regions
+        )
     limits.require_range("the number of signatures", len(document.signatures), 0, layout.SIGNATURES)
     if dimension == 2 and len(edges) != len(document.problem.boundary):
         raise InputError("in 2D each facet of the boundary must have exactly one edge")
@@ -98,43 +102,22 @@ def _check_sizes(document: layout.Document) -> None:
                 raise InputError(f"{name} {number} has {len(row)} entries; in {dimension}D it needs {length}")
 
 
-def _number(value: layout.Number, place: str) -> Fraction:
-    try:
-        return parse_number(str(value))
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
-
-
-def _optional(value: layout.Number | None, place: str) -> Fraction | None:
-    return None if value is None else _number(value, place)
-
-
-def _interval(ends: tuple[layout.Number, layout.Number], place: str) -> Interval:
-    return _number(ends[0], place), _number(ends[1], place)
-
-
-def _point_reader(place: str) -> Callable[[layout.Point], Point]:
-    # Neighbouring points share most of their coordinates.
-    coordinate = lru_cache(2**16)(lambda value: _number(value, place))
-    return lambda point: tuple(map(coordinate, point))
-
-
 def _bound(bound: layout.Bound, place: str) -> Bound:
     limits.require_range(f"{place}.index", bound.index, 1, limits.COUNT)
     hertz, hertz_place = bound.frequency_hz, f"{place}.frequency_hz"
     return Bound(
         index=bound.index,
-        lower=_number(bound.lower, f"{place}.lower"),
-        upper=_optional(bound.upper, f"{place}.upper"),
-        discrete=_interval(bound.discrete, f"{place}.discrete"),
-        frequency=hertz and (_number(hertz[0], hertz_place), _optional(hertz[1], hertz_place)),
-        next_lower=_optional(bound.next_lower, f"{place}.next_lower"),
+        lower=read_number(bound.lower, f"{place}.lower"),
+        upper=read_optional(bound.upper, f"{place}.upper"),
+        discrete=read_interval(bound.discrete, f"{place}.discrete"),
+        frequency=hertz and (read_number(hertz[0], hertz_place), read_optional(hertz[1], hertz_place)),
+        next_lower=read_optional(bound.next_lower, f"{place}.next_lower"),
     )
 
 
 def _method(method: layout.Method, dimension: int) -> Method:
     limits.require_range("method.degree", method.degree, 0, limits.DEGREE[dimension])
-    sigma = _number(method.sigma, "method.sigma")
+    sigma = read_number(method.sigma, "method.sigma")
     if not limits.SIGMA[0] <= sigma <= limits.SIGMA[1]:
         raise InputError("method.sigma must be from 1e-6 to 1e6 (a limit of leb-cert)")
     if method.upper is None:
@@ -144,22 +127,6 @@ def _method(method: layout.Method, dimension: int) -> Method:
         raise InputError(f"method.upper.element must be {element!r} in {dimension}D")
     limits.require_range("method.upper.degree", method.upper.degree, least, limits.UPPER_DEGREE[dimension])
     return Method(method.stabilization, method.degree, sigma, method.upper.degree)
-
-
-def _problem(problem: layout.Problem) -> Problem:
-    material = None
-    if problem.material is not None:
-        values = msgspec.structs.asdict(problem.material)
-        material = Material(**{key: _number(values[key], f"problem.material.{key}") for key in values})
-    point = _point_reader("problem.boundary")
-    boundary = tuple(
-        Facet(tuple((point(start), point(end)) for start, end in facet.edges), facet.support)
-        for facet in problem.boundary
-    )
-    coordinates = (x for facet in boundary for start, end in facet.edges for x in start + end)
-    if any(abs(x.numerator) > layout.COORDINATE * x.denominator for x in coordinates):
-        raise InputError("problem.boundary: a coordinate is past the limit of ±1e30")
-    return Problem(problem.dimension, boundary, _number(problem.poisson, "problem.poisson"), material)
 
 
 def read_claim(content: dict[str, Any]) -> Claim:
@@ -175,10 +142,10 @@ def read_claim(content: dict[str, Any]) -> Claim:
         method=_method(document.method, document.problem.dimension),
         bounds=tuple(_bound(bound, f"bounds[{number}]") for number, bound in enumerate(document.bounds)),
         constants=Constants(
-            alpha=_interval(document.constants.alpha, "constants.alpha"),
-            beta=_interval(document.constants.beta, "constants.beta"),
+            alpha=read_interval(document.constants.alpha, "constants.alpha"),
+            beta=read_interval(document.constants.beta, "constants.beta"),
         ),
-        problem=_problem(document.problem),
-        vertices=tuple(map(_point_reader("mesh.vertices"), document.mesh.vertices)),
+        problem=read_problem(document.problem),
+        vertices=tuple(map(point_reader("mesh.vertices"), document.mesh.vertices)),
         cells=tuple(document.mesh.cells),
     )

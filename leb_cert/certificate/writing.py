@@ -1,17 +1,18 @@
 """From a claim to readable JSON text. No audit depends on this file."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from leb_cert.certificate.claim import FORMAT, Bound, Claim, Method
+from leb_cert.certificate.claim import FIRST_FORMAT, SECOND_FORMAT, Bound, Claim, Method
 from leb_cert.certificate.layout import UPPER_ELEMENT
-from leb_cert.model.problem import Point, Problem
+from leb_cert.model.material import Material, Units
+from leb_cert.model.problem import MarkedPoint, Point, Problem, Region
 from leb_cert.numbers import decimal_exponent, format_number
 
 _ORDER = ("format", "bounds", "problem", "constants", "method", "mesh", "provenance", "signatures")
-_ONE_ITEM_PER_LINE = ("bounds", "boundary", "vertices", "cells", "signatures")
+_ONE_ITEM_PER_LINE = ("bounds", "boundary", "regions", "points", "lines", "vertices", "cells", "signatures")
 
 
 def _decimal(value: Fraction | None) -> str | None:
@@ -42,15 +43,45 @@ def _bound(bound: Bound) -> dict[str, Any]:
     }
 
 
+def _table(values: Mapping[str, Fraction]) -> dict[str, str | None]:
+    return {key: _decimal(value) for key, value in values.items()}
+
+
+def _without_defaults(entries: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in entries.items() if value not in (None, False, "0", [])}
+
+
+def _region(region: Region) -> dict[str, Any]:
+    section = region.section
+    numbers = _table({"mass": section.mass, "foundation": section.foundation})
+    edges = [_points(edge) for edge in region.edges]
+    return _without_defaults({"rigidity": _table(section.rigidity.laminate), **numbers, "edges": edges})
+
+
+def _marked_point(point: MarkedPoint) -> dict[str, Any]:
+    numbers = _table({"spring": point.spring, "mass": point.mass})
+    return _without_defaults({"at": _points([point.at])[0], "pinned": point.pinned, **numbers})
+
+
 def _problem(problem: Problem) -> dict[str, Any]:
+    material = problem.material
+    general = {
+        "units": _table(vars(material)) if isinstance(material, Units) else None,
+        "rigidity": problem.rigidity and _table(problem.rigidity.laminate),
+        "foundation": _decimal(problem.foundation),
+        "regions": [_region(region) for region in problem.regions],
+        "points": [_marked_point(point) for point in problem.points],
+        "lines": [{"support": str(line.support), "edge": _points(line.edge)} for line in problem.lines],
+    }
     return {
         "dimension": problem.dimension,
         "boundary": [
             {"support": str(facet.support), "edges": [_points(edge) for edge in facet.edges]}
             for facet in problem.boundary
         ],
-        "poisson": format_number(problem.poisson),
-        "material": problem.material and {key: _decimal(x) for key, x in vars(problem.material).items()},
+        "poisson": None if problem.rigidity else format_number(problem.poisson),
+        "material": _table(vars(material)) if isinstance(material, Material) else None,
+        **_without_defaults(general),
     }
 
 
@@ -65,9 +96,9 @@ def _method(method: Method, dimension: int) -> dict[str, Any]:
 
 
 def claim_object(claim: Claim) -> dict[str, Any]:
-    """Return the JSON object that `reading.read_claim` maps back to this claim."""
+    """Return the JSON object that `reading.read_claim` maps back to this claim, as leb-cert/1 if it can."""
     return {
-        "format": FORMAT,
+        "format": FIRST_FORMAT if claim.problem.is_plain else SECOND_FORMAT,
         "bounds": [_bound(bound) for bound in claim.bounds],
         "problem": _problem(claim.problem),
         "constants": {"alpha": _decimals(claim.constants.alpha), "beta": _decimals(claim.constants.beta)},

@@ -101,11 +101,8 @@ class Problem:
             raise InputError("points, lines, regions, a foundation and a bending matrix need a 2D domain")
         if self.rigidity is not None and (self.poisson or isinstance(self.material, Material)):
             raise InputError("a bending matrix takes the place of Poisson's ratio and Young's modulus")
-        limits.require_range("the number of points", len(self.points), 0, limits.POINTS)
-        limits.require_range("the number of lines", len(self.lines), 0, limits.LINES)
-        limits.require_range("the number of regions", len(self.regions), 0, limits.REGIONS)
         edges = sum(len(region.edges) for region in self.regions)
-        limits.require_range("the number of the regions' edges", edges, 0, limits.REGION_EDGES)
+        limits.require_few_parts(len(self.points), len(self.lines), len(self.regions), edges)
         _ = self.sections  # Making them checks Poisson's ratio and the foundation.
 
     @cached_property

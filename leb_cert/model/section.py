@@ -61,13 +61,14 @@ class Rigidity:
         determinant = d11 * minors[0] - d12 * (d12 * d66 - d16 * d26) + d16 * (d12 * d26 - d16 * d22)
         if not (d11 > 0 and minors[2] > 0 and determinant > 0):
             raise InputError("the bending matrix is not positive definite, so some bending costs no energy")
-        if not Fraction(1, CONTRAST) <= max(d11, d22, d66) <= CONTRAST:
+        # The eigenvalues of ℂ are those on (u_xx, u_yy, √2 u_xy), which halves the last term of the trace.
+        coercivity = determinant / (minors[0] + minors[1] + minors[2] / 2)
+        if coercivity < Fraction(1, CONTRAST) or max(d11, d22, d66) > CONTRAST:
             raise InputError("a rigidity must be from 1e-15 to 1e15 times the plate's (a limit of leb-cert)")
         matrix = ((d11, 2 * d16, d12), (2 * d16, 4 * d66, 2 * d26), (d12, 2 * d26, d22))
         if d16 == d26 == 0 and d11 == d22 == d12 + 2 * d66:
             return cls(matrix, d11 - abs(d12), True)
-        # The eigenvalues of ℂ are those on (u_xx, u_yy, √2 u_xy), which halves the last term of the trace.
-        return cls(matrix, determinant / (minors[0] + minors[1] + minors[2] / 2), False)
+        return cls(matrix, coercivity, False)
 
     @cached_property
     def laminate(self) -> dict[str, Fraction]:

@@ -1,13 +1,15 @@
 """Well-formed claims for the tests of the format. Their numbers are made up, and no audit would pass them."""
 
 import json
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
 
 from leb_cert.certificate.claim import Bound, Claim, Constants, Method
 from leb_cert.certificate.document import build_certificate, parse_certificate
-from leb_cert.model.material import Material
-from leb_cert.model.problem import Facet, Problem, Support
+from leb_cert.model.material import Material, Units
+from leb_cert.model.problem import Facet, Line, MarkedPoint, Problem, Region, Support
+from leb_cert.model.section import Rigidity, Section
 
 
 def exact(*texts):
@@ -28,6 +30,20 @@ PLATE = Claim(
     Method("equilibrated", 8, Fraction("0.875"), 10),
     CORNERS,
     ((0, 1, 2),),
+)
+LAMINATE = Rigidity.of_laminate(*exact(14, "0.45", 1, "0.8", "-1/3", 0))
+STRUCTURE = replace(
+    PLATE,
+    problem=Problem(
+        2,
+        PLATE.problem.boundary,
+        material=Units(*exact("7/3", 2, "0.001")),
+        rigidity=LAMINATE,
+        foundation=Fraction(3),
+        regions=(Region(tuple(combinations(CORNERS, 2)), Section(LAMINATE.times(8), *exact(2, 50))),),
+        points=(MarkedPoint(CORNERS[1], True, *exact(20, "0.6")), MarkedPoint(CORNERS[2])),
+        lines=(Line(CORNERS[1:], Support.CLAMPED),),
+    ),
 )
 APEXES = (exact(0, 0, 0), exact(1, 0, 0), exact(0, 1, 0), exact(0, 0, 1))
 SOLID = Claim(

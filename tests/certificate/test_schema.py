@@ -9,7 +9,7 @@ from jsonschema import Draft202012Validator
 from leb_cert import limits
 from leb_cert.certificate import layout
 from leb_cert.errors import InputError
-from tests.certificate.samples import PLATE, REMOVE, SOLID, as_object, changed, members, parse
+from tests.certificate.samples import PLATE, REMOVE, SOLID, STRUCTURE, as_object, changed, members, parse
 
 SCHEMA = json.loads(files("leb_cert.certificate").joinpath("schema.json").read_text("utf-8"))
 VALIDATOR = Draft202012Validator(SCHEMA)
@@ -31,10 +31,12 @@ def test_the_schema_is_valid_and_states_the_limits():
     assert parts["mesh"]["properties"]["vertices"]["maxItems"] == layout.VERTICES
     assert parts["problem"]["properties"]["boundary"]["maxItems"] == layout.EDGES
     assert parts["signatures"]["maxItems"] == layout.SIGNATURES
+    for key, most in (("points", limits.POINTS), ("lines", limits.LINES), ("regions", limits.REGIONS)):
+        assert parts["problem"]["properties"][key]["maxItems"] == most
     assert parts["bounds"]["maxItems"] == limits.COUNT
 
 
-@pytest.mark.parametrize("content", CONTENTS.values(), ids=["2D", "3D"])
+@pytest.mark.parametrize("content", [*CONTENTS.values(), as_object(STRUCTURE)], ids=["2D", "3D", "general"])
 def test_they_agree_on_shapes(content):
     assert VALIDATOR.is_valid(content)
     assert not VALIDATOR.is_valid(content | {"extra": 1}) and not parses(content | {"extra": 1})
@@ -46,10 +48,26 @@ def test_they_agree_on_shapes(content):
         elif isinstance(value, list):
             others = [value + value[:1], [], {}]
         else:
-            others = ["1/2", "word", 0.5, True, 1 if path[0] == "provenance" else 2**53]
+            # A schema cannot say that a bending matrix is positive definite.
+            others = [
+                value if "rigidity" in path[:-1] else "1/2",
+                "word",
+                0.5,
+                True,
+                1 if path[0] == "provenance" else 2**53,
+            ]
         for other in (REMOVE, None, *others):
             variant = changed(content, path, other)
             assert VALIDATOR.is_valid(variant) == parses(variant), (path, other)
+
+
+def test_the_first_format_is_written_where_it_can_be_and_takes_no_new_key():
+    general = as_object(STRUCTURE)
+    assert (CONTENTS[2]["format"], general["format"]) == ("leb-cert/1", "leb-cert/2")
+    assert parse(general).claim == STRUCTURE and parse(CONTENTS[2] | {"format": "leb-cert/2"}).claim == PLATE
+    for key in ("units", "rigidity", "foundation", "regions", "points", "lines"):
+        variant = changed(CONTENTS[2], ("problem", key), general["problem"][key])
+        assert not VALIDATOR.is_valid(variant) and not parses(variant)
 
 
 @pytest.mark.parametrize("dimension", [2, 3])

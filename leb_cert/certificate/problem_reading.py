@@ -1,0 +1,85 @@
+"""From the key `problem` of a certificate to the plate that it states."""
+
+from fractions import Fraction
+
+import msgspec
+
+from leb_cert.certificate import layout
+from leb_cert.certificate.fields import point_reader, read_number
+from leb_cert.errors import InputError
+from leb_cert.model.material import Material, Units
+from leb_cert.model.problem import Edge, Facet, Line, MarkedPoint, Point, Problem, Region, Support
+from leb_cert.model.section import Rigidity, Section
+
+
+def _numbers(table: layout.Closed, place: str) -> dict[str, Fraction]:
+    return {key: read_number(value, f"{place}.{key}") for key, value in msgspec.structs.asdict(table).items()}
+
+
+class _Places:
+    """Reads the points of one part of the problem."""
+
+    def __init__(self, place: str) -> None:
+        self._place, self._read = place, point_reader(place)
+
+    def point(self, stated: layout.Point) -> Point:
+        point = self._read(stated)
+        if any(abs(x.numerator) > layout.COORDINATE * x.denominator for x in point):
+            raise InputError(f"{self._place}: a coordinate is past the limit of ±1e30")
+        return point
+
+    def edge(self, ends: tuple[layout.Point, layout.Point]) -> Edge:
+        return self.point(ends[0]), self.point(ends[1])
+
+
+def _region(region: layout.Region, place: str) -> Region:
+    section = Section(
+        rigidity=Rigidity.of_laminate(**_numbers(region.rigidity, f"{place}.rigidity")),
+        mass=read_number(region.mass, f"{place}.mass"),
+        foundation=read_number(region.foundation, f"{place}.foundation"),
+    )
+    return Region(tuple(map(_Places(place).edge, region.edges)), section)
+
+
+def _marked_point(point: layout.MarkedPoint, place: str) -> MarkedPoint:
+    return MarkedPoint(
+        at=_Places(place).point(point.at),
+        pinned=point.pinned,
+        spring=read_number(point.spring, f"{place}.spring"),
+        mass=read_number(point.mass, f"{place}.mass"),
+    )
+
+
+def _material(problem: layout.GeneralProblem) -> Material | Units | None:
+    if problem.units is None:
+        return (
+            None if problem.material is None else Material(**_numbers(problem.material, "problem.material"))
+        )
+    if problem.material is not None:
+        raise InputError("problem: it has both a material and units")
+    units = _numbers(problem.units, "problem.units")
+    if not all(Fraction(1, 10**100) <= value <= 10**100 for value in units.values()):
+        raise InputError("problem.units: each must be from 1e-100 to 1e100")
+    return Units(**units)
+
+
+def read_problem(stated: layout.Problem | layout.GeneralProblem) -> Problem:
+    """A problem of leb-cert/1 is one of leb-cert/2 without the optional keys."""
+    problem = layout.GeneralProblem(**msgspec.structs.asdict(stated))
+    if (problem.poisson is None) == (problem.rigidity is None):
+        raise InputError("problem: it needs either poisson or rigidity, and the other must be null")
+    boundary, lines = _Places("problem.boundary"), _Places("problem.lines")
+    rigidity = None if problem.rigidity is None else _numbers(problem.rigidity, "problem.rigidity")
+    return Problem(
+        dimension=problem.dimension,
+        boundary=tuple(
+            Facet(tuple(map(boundary.edge, part.edges)), part.support) for part in problem.boundary
+        ),
+        poisson=read_number(0 if problem.poisson is None else problem.poisson, "problem.poisson"),
+        material=_material(problem),
+        rigidity=None if rigidity is None else Rigidity.of_laminate(**rigidity),
+        foundation=read_number(problem.foundation, "problem.foundation"),
+        regions=tuple(_region(part, f"problem.regions[{i}]") for i, part in enumerate(problem.regions)),
+        points=tuple(_marked_point(part, f"problem.points[{i}]") for i, part in enumerate(problem.points)),
+        lines=tuple(Line(lines.edge(line.edge), Support(line.support)) for line in problem.lines),
+    )
