@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from leb_cert import limits
+from leb_cert.deadline import seconds_left
 from leb_cert.errors import InputError
 
 PathName = str | os.PathLike[str]
@@ -60,7 +61,7 @@ def _in_time(transfer: Callable[[], Result], seconds: float) -> Result:
     return result
 
 
-def read_bytes(path: PathName, seconds: float = limits.SECONDS) -> bytes:
+def read_bytes(path: PathName, seconds: float | None = None) -> bytes:
     """Return the content of a file, or of a pipe or device that ends in time, up to limits.FILE_BYTES."""
 
     def read() -> bytes:
@@ -68,7 +69,7 @@ def read_bytes(path: PathName, seconds: float = limits.SECONDS) -> bytes:
             return file.read(limits.FILE_BYTES + 1)
 
     with _naming_cause("read", path):
-        data = read() if os.path.isfile(path) else _in_time(read, seconds)
+        data = read() if os.path.isfile(path) else _in_time(read, seconds or seconds_left())
     if len(data) > limits.FILE_BYTES:
         raise InputError(f"{os.fspath(path)} is larger than the limit of {limits.FILE_BYTES >> 20} MiB")
     return data

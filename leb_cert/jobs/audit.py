@@ -1,6 +1,7 @@
 """`audit` and `sign`: prove a certificate again."""
 
 import warnings
+from contextlib import AbstractContextManager
 from functools import partial
 
 from leb_cert import files, limits
@@ -21,9 +22,14 @@ from leb_cert.notify import Notify, silent
 from leb_cert.proof.ritz import precision_for
 
 
+def _within(max_time: float | None) -> AbstractContextManager[None]:
+    """The estimate of the cost assumes that the fast prover decides, and a file can prevent that."""
+    check_seconds(max_time)
+    return time_limit(limits.SECONDS if max_time is None else max_time)
+
+
 def _prove(claim: Claim, strict: bool, max_time: float | None, progress: Notify) -> None:
     count = max(bound.index for bound in claim.bounds)
-    check_seconds(max_time)
 
     def check_cost(shapes: int) -> str:
         cost = estimate_cost(claim.problem.dimension, len(claim.cells), shapes, claim.method, count, strict)
@@ -37,8 +43,7 @@ def _prove(claim: Claim, strict: bool, max_time: float | None, progress: Notify)
     stated = [value for bound in claim.bounds for value in (bound.discrete[0], bound.next_lower)]
     near = [float(value) for value in stated if value is not None and 0 < value < 10**100]
     searcher = Searcher(precision_for(stated_digits(claim)), near)
-    # The estimate assumes that the fast prover decides, and a file can prevent that.
-    with time_limit(limits.SECONDS if max_time is None else max_time), numerical_work():
+    with numerical_work():
         prove_claim(claim, searcher, strict, progress, admit_plate)
 
 
@@ -56,11 +61,12 @@ def audit(
     A malformed file raises InputError, and so does one whose estimated cost is past `max_time` seconds.
     An audit that outlasts them all the same raises UndecidedError.
     """
-    allowed = None if allowed_signers is None else read_allowed_signers(allowed_signers)
-    for problem in allowed.skipped if allowed else ():
-        warn(problem)
-    prove = partial(_prove, strict=strict, max_time=max_time, progress=progress)
-    return audit_certificate(certificate, prove, allowed)
+    with _within(max_time):
+        allowed = None if allowed_signers is None else read_allowed_signers(allowed_signers)
+        for problem in allowed.skipped if allowed else ():
+            warn(problem)
+        prove = partial(_prove, strict=strict, max_time=max_time, progress=progress)
+        return audit_certificate(certificate, prove, allowed)
 
 
 def sign(
@@ -80,7 +86,8 @@ def sign(
             raise RejectedError(
                 f"signature {number} does not match the content; remove it to sign what is left"
             )
-    _prove(certificate.claim, False, max_time, progress)
+    with _within(max_time):
+        _prove(certificate.claim, False, max_time, progress)
     certificate = certificate.with_signature(sign_message(certificate.message, private_key))
     files.write_atomically(path, certificate.to_bytes())
     return certificate
