@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import permutations, product
 
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.inputs.supports import Tags
+from leb_cert.inputs.supports import Tags, box_sides
 
 Simplex = Sequence[tuple[int, ...]]
 
@@ -27,23 +27,14 @@ BUILT_INS: dict[str, list[Simplex]] = {
     "cube": _kuhn((1, 1, 1)),
     "fichera": _kuhn(*(corner for corner in product((-1, 1), repeat=3) if corner != (1, 1, 1))),
 }
-_SIDE_NAMES = {
-    2: [("left", "right"), ("bottom", "top")],
-    3: [("left", "right"), ("front", "back"), ("bottom", "top")],
-}
 
 
 def built_in(name: str) -> tuple[Mesh, Tags]:
     points = sorted({point for cell in BUILT_INS[name] for point in cell})
     cells = [[points.index(point) for point in cell] for cell in BUILT_INS[name]]
     mesh = Mesh.from_vertices([[Fraction(x) for x in point] for point in points], cells)
-    tags = Tags()
-    for number, face in enumerate(mesh.points[mesh.boundary.vertices]):
-        sides = (
-            side
-            for axis, names in enumerate(_SIDE_NAMES[mesh.dimension])
-            for side, level in zip(names, (mesh.points[:, axis].min(), 1), strict=True)
-            if (face[:, axis] == level).all()
-        )
-        tags.parts.setdefault(next(sides, "hypotenuse" if name == "triangle" else "notch"), []).append(number)
-    return mesh, tags
+    sides = box_sides(mesh.points, mesh.denominator, mesh.boundary.vertices)
+    on_box = {face for faces in sides.values() for face in faces}
+    if others := [face for face in range(len(mesh.boundary.numbers)) if face not in on_box]:
+        sides["hypotenuse" if name == "triangle" else "notch"] = others
+    return mesh, Tags(sides)

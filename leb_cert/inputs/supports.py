@@ -2,8 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
+
+import numpy as np
 
 from leb_cert.errors import InputError
+from leb_cert.geometry.vectors import Array
 from leb_cert.inputs.validation import is_list, shown, unknown
 from leb_cert.model.problem import Support
 
@@ -15,6 +19,10 @@ _LIKELY_MEANING = {
     **dict.fromkeys(["s", "ss", "simple", "simply", "pinned", "hinged"], Support.SIMPLY_SUPPORTED),
     **dict.fromkeys(["g", "sliding", "symmetry"], Support.GUIDED),
     "f": Support.FREE,
+}
+_SIDE_NAMES = {
+    2: [("left", "right"), ("bottom", "top")],
+    3: [("left", "right"), ("front", "back"), ("bottom", "top")],
 }
 
 
@@ -40,6 +48,18 @@ class Tags:
         if name in self.unusable:
             raise InputError(f"the tag {shown(name)} {self.unusable[name]}")
         raise unknown("boundary tag", name, self.parts)
+
+
+def box_sides(points: Array, denominator: int, faces: Array, noise: float = 0) -> dict[str, list[int]]:
+    """Name the faces on the bounding box, up to `noise` in each coordinate. `points` are integers."""
+    corners, slack = points[faces], int(2 * Fraction(noise) * denominator)
+    sides = {}
+    for axis, names in enumerate(_SIDE_NAMES[points.shape[1]]):
+        values = corners[:, :, axis]
+        for name, level in zip(names, (values.min(), values.max()), strict=True):
+            if found := np.flatnonzero((np.abs(values - level) <= slack).all(axis=1)).tolist():
+                sides[name] = found
+    return sides
 
 
 def _pairs(support: SupportArgument) -> Iterable[tuple[str | None, object]]:

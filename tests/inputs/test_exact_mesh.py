@@ -8,18 +8,19 @@ from leb_cert.display.echo import summarise
 from leb_cert.errors import MeshError
 from leb_cert.inputs import load as loading
 from leb_cert.inputs.meshes.raw_mesh import CellBlock, RawMesh
+from tests.inputs.shapes import rotation
 
 CUBE = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)]
 
 
 @pytest.fixture
 def load_raw(load, monkeypatch):
-    def load_raw(points, support=None, **cells):
+    def load_raw(points, support=None, exact=False, **cells):
         blocks = [
             CellBlock(shape, np.array(rows), {shape: np.arange(len(rows))}) for shape, rows in cells.items()
         ]
         monkeypatch.setattr(loading, "read_file", lambda *_: RawMesh(np.array(points, dtype=float), blocks))
-        return load("raw.msh", support=support)
+        return load("raw.msh", support=support, exact=exact)
 
     return load_raw
 
@@ -71,8 +72,35 @@ def test_straight_second_order_cells(load_raw):
 
 
 def test_a_rounded_straight_side_is_pointed_out(load_raw, warnings):
-    load_raw([(0, 0), (1, 1 / 3), (3, 1), (0, 2)], support="simply-supported", quad=[range(4)])
+    load_raw([(0, 0), (1, 1 / 3), (3, 1), (0, 2)], support="simply-supported", exact=True, quad=[range(4)])
     assert "straight but for rounding" in warnings[0]
+
+
+def test_second_order_cells_with_few_digits(load_raw):
+    corners = np.array([(0.1234567, 0.2345678), (0.9876543, 0.3456789), (0.4567891, 0.8765432)])
+    points = np.r_[corners, (corners + np.roll(corners, -1, axis=0)) / 2].round(6)
+    assert len(load_raw(points, triangle=[range(6)]).mesh.points) == 3
+    with pytest.raises(MeshError, match="curved"):
+        load_raw(points, exact=True, triangle=[range(6)])
+
+
+def test_hexahedra_that_are_planar_up_to_rounding(load_raw, measure):
+    points = np.array(CUBE) @ rotation(3).T + 0.3
+    plate = load_raw(points, hexahedron=[range(8)])
+    assert (len(plate.problem.boundary), float(measure(plate))) == (6, pytest.approx(1, abs=1e-13))
+    with pytest.raises(MeshError, match="not exactly planar"):
+        load_raw(points, exact=True, hexahedron=[range(8)])
+
+
+def test_a_tag_of_the_file_wins_over_the_bounding_box(load, sides, monkeypatch):
+    lines = CellBlock("line", np.array([(0, 1)]), {"left": np.array([0]), "7": np.array([0])})
+    raw = RawMesh(np.array(CUBE[:4], dtype=float), [CellBlock("quad", np.array([range(4)])), lines])
+    monkeypatch.setattr(loading, "read_file", lambda *_: raw)
+    echo = []
+    plate = load("raw.msh", support=["left=free", "top=guided"], progress=echo.append)
+    assert sides(plate, "free") == {frozenset([(0, 0), (1, 0)])}
+    assert sides(plate, "guided") == {frozenset([(0, 1), (1, 1)])}
+    assert echo == ["tag left or 7: 1 edge, x from 0 to 1, y = 0"]
 
 
 RING = [(r * np.cos(t), r * np.sin(t)) for t in np.linspace(0, 2 * np.pi, 5) for r in (1, 2)]
@@ -83,7 +111,7 @@ RING[-2:] = [(1, -1e-16), (2, -2e-16)]
     ("points", "cells", "message"),
     [
         ([(0, 0), (1, 1), (1, 0), (0, 1)], {"quad": [range(4)]}, r"\(0.5, 0.5\).* crosses itself"),
-        ([*CUBE[:7], (0, 1, 1.01)], {"hexahedron": [range(8)]}, "not exactly planar"),
+        ([*CUBE[:7], (0, 1, 1.01)], {"hexahedron": [range(8)]}, "not planar"),
         (CUBE, {"hexahedron": [(0, 1, 3, 2, 4, 5, 7, 6)]}, "twisted"),
         (CUBE, {"tetra": [(0, 1, 3, 4)], "triangle": [(1, 2, 3)]}, "shell"),
         (CUBE, {"line": [(0, 1)]}, "Physical Surface"),

@@ -126,7 +126,7 @@ def test_duplicated_nodes_are_not_merged(load):
         ("a.json", '{"poisson": 0, "poisson": 0.3}', "twice"),
         ("a.json", '{"vertices": [[0,0],[1,0],[0,1]], "cells": [[1,2,3]]}', "numbered from 0 to 2"),
         ("a.json", '{"vertices": [[0,0],[1,0],[0,1]], "cells": [[0,true,2]]}', "must be a number"),
-        ("a.json", '{"vertices": [[0,0,0],[1,0,0],[0,1,1]], "cells": [[0,1,2]]}', "shell"),
+        ("a.json", '{"vertices": [[0,0,0],[1,0,0],[0,1,0],[1,1,1]], "cells": [[0,1,2],[1,2,3]]}', "shell"),
         ("a.json", '{"vertices": [], "cells": []}', "no cells"),
         ("a.json", '{"polygon": [[0,0],[1e999999999,0],[0,1]]}', "exponent"),
         pytest.param("a.json", "[" * 10**5, "limit", id="deep JSON"),

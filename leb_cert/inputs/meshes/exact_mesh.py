@@ -15,6 +15,9 @@ from leb_cert.inputs.meshes.crossed_diagonals import mend_crossed_diagonals
 from leb_cert.inputs.meshes.raw_mesh import CellBlock, RawMesh
 from leb_cert.inputs.meshes.splitting import Splitter
 from leb_cert.inputs.meshes.straightness import check_straight
+from leb_cert.inputs.meshes.tagged_mesh import TaggedMesh
+from leb_cert.inputs.repair.flattening import flatten
+from leb_cert.inputs.repair.rounding import Rounding, infer_rounding
 from leb_cert.inputs.supports import Tags
 from leb_cert.notify import Notify
 from leb_cert.numbers import place
@@ -43,26 +46,13 @@ def _check_blocks(points: Array, blocks: list[CellBlock], dimension: int) -> Non
             raise InputError(f"the node at {place(points[bad[0]])} is not finite, or past the limit on size")
 
 
-def _plane_axes(points: Array, warn: Notify) -> list[int]:
-    for axis in (2, 1, 0):
-        if (points[:, axis] == points[0, axis]).all():
-            if axis != 2:
-                warn(f"every cell has the same {'xy'[axis]}, so the mesh is a plate in the other two axes")
-            return [other for other in range(3) if other != axis]
-    low, high = points[points[:, 2].argmin()], points[points[:, 2].argmax()]
-    raise MeshError(
-        f"it is a shell or a tilted surface, not a plate with constant z: it has nodes at {place(low)} and "
-        f"{place(high)}. For a solid, save the volume's cells too"
-    )
-
-
 def _tags(mesh: Mesh, blocks: list[CellBlock], numbers: Array, points: Array, warn: Notify) -> Tags:
     """`numbers` takes the file's nodes to the mesh's vertices, or to −1."""
     n, tags = mesh.dimension, Tags()
     parts = {tuple(face): part for part, face in enumerate(mesh.boundary.vertices.tolist())}
-    faces = (
-        set(map(tuple, mesh.faces.vertices.tolist())) if any(b.dimension == n - 1 for b in blocks) else set()
-    )
+    named = [numbers[block.corners].ravel() for block in blocks if block.dimension == n - 1]
+    near = np.isin(mesh.faces.vertices, np.concatenate(named) if named else []).all(axis=1)
+    faces = set(map(tuple, mesh.faces.vertices[near].tolist()))
     found: dict[str, list[int]] = defaultdict(list)
     astray: dict[str, Array] = {}
     for block in blocks:
@@ -92,24 +82,27 @@ def _tags(mesh: Mesh, blocks: list[CellBlock], numbers: Array, points: Array, wa
     return tags
 
 
-def exact_mesh(raw: RawMesh, warn: Notify) -> tuple[Mesh, Tags]:
+def exact_mesh(raw: RawMesh, exact: bool, warn: Notify) -> TaggedMesh:
     blocks = [block for block in raw.blocks if len(block.nodes)]
     dimension = max((block.dimension for block in blocks), default=0)
     _check_blocks(raw.points, blocks, dimension)
     cells = [block for block in blocks if block.dimension == dimension]
     used = np.unique(np.concatenate([block.corners.ravel() for block in cells]))
     rounded = raw.points[used].astype(float)
+    rounding, heights = Rounding.none(rounded) if exact else infer_rounding(rounded), np.zeros(len(used))
+    error = rounding.distance
     if dimension < rounded.shape[1]:
-        rounded = rounded[:, _plane_axes(rounded, warn)]
+        axes, heights, rounding = flatten(rounded, rounding, warn)
+        rounded = rounded @ axes.T
     for block in cells + [block for block in blocks if block.dimension == dimension - 1]:
-        check_straight(raw.points, block)
+        check_straight(raw.points, block, error)
     points, denominator = integer_points([list(map(Fraction, point)) for point in rounded.tolist()])
     check_extent(points, denominator)
     numbers = np.full(len(raw.points), -1)
     numbers[used] = np.arange(len(used))
     cells = [replace(block, nodes=numbers[block.corners]) for block in cells]
-    mesh = Mesh(points, denominator, Splitter(points, denominator, rounded).simplices(cells))
+    mesh = Mesh(points, denominator, Splitter(points, denominator, rounded, error).simplices(cells))
     mesh = mend_crossed_diagonals(mesh, warn)
     tags = _tags(mesh, blocks, numbers, raw.points, warn)
     tags.unusable |= raw.unusable
-    return mesh, tags
+    return TaggedMesh(mesh, tags, rounding.padded(len(mesh.points)), heights)

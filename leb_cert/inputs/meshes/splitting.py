@@ -24,10 +24,13 @@ _HALVES = np.array([[[0, 1, 2], [0, 2, 3]], [[1, 2, 3], [1, 3, 0]]])
 
 
 class Splitter:
-    """Vertex i is exactly `points[i] / denominator`, which is the double `rounded[i]`."""
+    """Vertex i is exactly `points[i] / denominator`, which is the double `rounded[i]`.
 
-    def __init__(self, points: Array, denominator: int, rounded: Array) -> None:
-        self.points, self.denominator, self.rounded = points, denominator, rounded
+    A boundary face counts as planar if moving each node by `error` could make it so.
+    """
+
+    def __init__(self, points: Array, denominator: int, rounded: Array, error: float) -> None:
+        self.points, self.denominator, self.rounded, self.error = points, denominator, rounded, error
 
     def _error(self, what: str, nodes: Array, fault: str) -> MeshError:
         centre = describe_point(self.points[nodes].sum(axis=0), self.denominator * len(nodes))
@@ -65,8 +68,12 @@ class Splitter:
         keys = list(map(tuple, np.sort(quads, axis=1).tolist()))
         counts = Counter(keys)
         quads = quads[[counts[key] == 1 for key in keys]]
-        if len(bad := quads[determinant(spans(self.points[quads])) != 0]):
-            raise self._error("boundary face", bad[0], "is not exactly planar; save a mesh of tetrahedra")
+        warped = quads[determinant(spans(self.points[quads])) != 0]
+        corners = self.rounded[warped]
+        areas = np.linalg.norm(cross(spans(corners[:, _HALVES])), axis=3).sum(axis=(1, 2))
+        if len(bad := warped[np.abs(determinant(spans(corners))) >= self.error * areas]):
+            planar = "planar" if self.error else "exactly planar"
+            raise self._error("boundary face", bad[0], f"is not {planar}; save a mesh of tetrahedra")
         normals = cross(spans(self.points[quads[:, _HALVES]]))
         if len(bad := quads[(dot(normals[:, :, 0], normals[:, :, 1]) <= 0).any(axis=1)]):
             raise self._error("boundary face", bad[0], "is not strictly convex; save a mesh of tetrahedra")

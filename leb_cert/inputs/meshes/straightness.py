@@ -20,13 +20,14 @@ def _middles(shape: str, corners: int) -> list[tuple[int, ...]]:
     return [*edges, *faces, tuple(range(corners))]
 
 
-def check_straight(points: Array, block: CellBlock) -> None:
+def check_straight(points: Array, block: CellBlock, error: float) -> None:
+    """`error` is how far rounding may have moved a node."""
     count = block.corners.shape[1]
     if block.nodes.shape[1] == count:
         return
     corners = points[block.corners].astype(float)
     rounding = 8 * np.finfo(points.dtype).eps * np.abs(corners).max(axis=(1, 2))
-    allowed = _TOLERANCE * np.ptp(corners, axis=1).max(axis=1) + rounding
+    allowed = _TOLERANCE * np.ptp(corners, axis=1).max(axis=1) + np.maximum(rounding, 2 * error)
     middles = [corners[:, list(subset)].mean(axis=1) for subset in _middles(block.shape, count)]
     for column in block.nodes.T[count:]:
         offsets = np.min([np.abs(points[column] - middle).max(axis=1) for middle in middles], axis=0)

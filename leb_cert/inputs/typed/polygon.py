@@ -3,8 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from leb_cert.errors import InputError
-from leb_cert.inputs.supports import Tags, parse_support
+from leb_cert.geometry.mesh import integer_points
+from leb_cert.inputs.supports import Tags, box_sides, parse_support
 from leb_cert.inputs.validation import as_list, as_point, is_list, located, shown
 from leb_cert.model.problem import Point, Support
 
@@ -37,11 +40,16 @@ def _ring_supports(words: Any, count: int, closed: bool) -> list[Support | None]
     return supports + supports[-1:] * (count - len(words))
 
 
-def _ring_sides(ring: int, rows: Any, words: Any) -> list[PolygonSide]:
+def _ring_points(ring: int, rows: Any) -> list[Point]:
     name = ring_name(ring)
     points = [as_point(row, f"vertex {number} of {name}", (2,)) for number, row in enumerate(rows)]
     if len(set(points)) < 3:
         raise InputError(f"{name} needs at least 3 different vertices, and has {len(set(points))}")
+    return points
+
+
+def _ring_sides(ring: int, points: list[Point], words: Any) -> list[PolygonSide]:
+    name = ring_name(ring)
     with located(f"hole_supports of {name}" if ring else "supports"):
         supports = _ring_supports(words, len(points), closed=points[0] == points[-1])
     sides = []
@@ -53,8 +61,8 @@ def _ring_sides(ring: int, rows: Any, words: Any) -> list[PolygonSide]:
     return sides
 
 
-def read_sides(document: Mapping[str, Any]) -> list[PolygonSide]:
-    """Return the sides of positive length, ring by ring. A support that is not stated is None."""
+def read_rings(document: Mapping[str, Any]) -> list[list[Point]]:
+    """Return the vertices of the polygon and then of each hole, as typed."""
     holes = document.get("holes")
     holes = [] if holes is None else as_list(holes, "holes", POLYGON_VERTICES)
     rings = [as_list(document["polygon"], "polygon", POLYGON_VERTICES)]
@@ -67,6 +75,12 @@ def read_sides(document: Mapping[str, Any]) -> list[PolygonSide]:
         rings.append(hole)
     if (total := sum(map(len, rings))) > POLYGON_VERTICES:
         raise InputError(f"the polygon and its holes have {total} vertices; the limit is {POLYGON_VERTICES}")
+    return [_ring_points(ring, rows) for ring, rows in enumerate(rings)]
+
+
+def read_sides(document: Mapping[str, Any], rings: list[list[Point]]) -> list[PolygonSide]:
+    """Return the sides of positive length, ring by ring. A support that is not stated is None."""
+    holes = rings[1:]
     words: Any = document.get("hole_supports")
     if not is_list(words):
         with located("hole_supports"):
@@ -77,17 +91,15 @@ def read_sides(document: Mapping[str, Any]) -> list[PolygonSide]:
             "give one word, one word per hole, or one list of words per hole"
         )
     words = [document.get("supports"), *words]
-    return [side for ring, rows in enumerate(rings) for side in _ring_sides(ring, rows, words[ring])]
+    return [side for ring, points in enumerate(rings) for side in _ring_sides(ring, points, words[ring])]
 
 
-def side_tags(sides: list[PolygonSide]) -> Tags:
-    xs, ys = zip(*(side.start for side in sides), strict=True)
-    box = {"left": (0, min(xs)), "right": (0, max(xs)), "bottom": (1, min(ys)), "top": (1, max(ys))}
-    tags = Tags()
+def side_tags(sides: list[PolygonSide], noise: float) -> Tags:
+    ends, denominator = integer_points([point for side in sides for point in (side.start, side.end)])
+    tags = Tags(box_sides(ends, denominator, np.arange(len(ends)).reshape(-1, 2), noise))
     for part, side in enumerate(sides):
         hole = f"hole{side.ring - 1}"
         names = ["holes", hole, f"{hole}.{side.number}"] if side.ring else ["outer", str(side.number)]
-        names += [name for name, (axis, level) in box.items() if side.start[axis] == side.end[axis] == level]
         for name in names:
             tags.parts.setdefault(name, []).append(part)
     tags.parts = dict(sorted(tags.parts.items(), key=lambda item: ("." in item[0], item[0].isdigit())))

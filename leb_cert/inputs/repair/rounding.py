@@ -1,0 +1,83 @@
+"""How far a file's numbers may be from those that were meant, judged by the numbers themselves."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from leb_cert.geometry.vectors import Array
+
+# Relative to the largest coordinate. Doubles go through a CAD kernel, and are often printed with 15 digits.
+_DOUBLE_NOISE = 32 * float(np.finfo(np.float64).eps)
+_SINGLE_NOISE = 1.5 * float(np.finfo(np.float32).eps)
+# Pairs of an error relative to the domain's size, and how many numbers must show it before it is believed.
+_EVIDENCE = ((1e-5, 3), (5e-4, 20))
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """Arithmetic may have changed any coordinate by `noise`, and printing each by its entry of `printed`."""
+
+    noise: float
+    printed: Array
+
+    @classmethod
+    def none(cls, points: Array) -> "Rounding":
+        return cls(0.0, np.zeros(points.shape))
+
+    def __bool__(self) -> bool:
+        return self.noise > 0
+
+    def of(self, nodes: Array | list[int]) -> "Rounding":
+        return Rounding(self.noise, self.printed[nodes])
+
+    def padded(self, count: int) -> "Rounding":
+        """Make room for nodes that were computed, and not read."""
+        return Rounding(self.noise, np.pad(self.printed, ((0, count - len(self.printed)), (0, 0))))
+
+    @property
+    def errors(self) -> Array:
+        return self.noise + self.printed
+
+    @property
+    def distance(self) -> float:
+        """The farthest that a node may be from its place."""
+        return float(np.linalg.norm(self.errors, axis=1).max())
+
+
+def _believed(error: float, size: float, witnesses: int) -> bool:
+    return any(error <= share * size and witnesses >= least for share, least in _EVIDENCE)
+
+
+def _printing(values: Array) -> tuple[Array, Array, Array]:
+    """Return each value's digits, the place of the last digit that the file's format has for it, and whether
+    it fills that place. The format has a fixed number of either digits or decimals."""
+    forms = [Decimal(repr(value)).normalize().as_tuple() for value in values.tolist()]
+    digits, last = np.array([(len(form.digits), form.exponent) for form in forms]).T
+    places = np.maximum(last + digits - digits.max(), last.min())
+    filled = places == last
+    return digits, np.minimum(places, places[filled].max()), filled
+
+
+def infer_rounding(points: Array) -> Rounding:
+    """Short numbers are taken as meant. Only many long ones, all cut off alike, show a coarser rounding."""
+    magnitudes, size = np.abs(points), float(np.ptp(points, axis=0).max())
+    scale = float(magnitudes.max())
+    noise, printed = _DOUBLE_NOISE * scale, np.zeros(points.shape)
+    if not size or not _believed(noise, size, 3):
+        return Rounding.none(points)
+    values = np.unique(magnitudes[magnitudes > noise])
+    # Whole numbers and fractions such as 3/64 are exact, however many digits they have.
+    inexact = (values % 1 != 0) & (np.frexp(values)[0] * 2**16 % 1 != 0)
+    if inexact.sum() < 3:
+        return Rounding(noise, printed)
+    digits, places, filled = _printing(values)
+    halves = 0.5 * 10.0**places
+    singles = values.astype(np.float32)
+    if (np.abs(singles - values) <= halves + _DOUBLE_NOISE * values).all():
+        witnesses = inexact & (digits >= 7)
+        if _believed(_SINGLE_NOISE * scale, size, witnesses.sum()):
+            noise = _SINGLE_NOISE * scale
+    if _believed(halves.max(), size, (inexact & filled).sum()):
+        printed = halves[np.searchsorted(values, magnitudes)]
+    return Rounding(noise, printed)
