@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 
 from leb_cert import files, limits
@@ -10,6 +11,7 @@ from leb_cert.batches.pool import check_workers, run_tasks
 from leb_cert.certificate.audit import AuditResult
 from leb_cert.certificate.document import parse_certificate
 from leb_cert.certificate.signers import parse_allowed_signers
+from leb_cert.display.progress import Pace, Progress
 from leb_cert.driver.cost import check_seconds
 from leb_cert.errors import InputError, LebCertError
 from leb_cert.jobs.audit import audit
@@ -27,7 +29,9 @@ def _audit_content(
     name, data = task
     certificate = parse_certificate(data, name)
     with signers.unpacked() if signers else nullcontext() as path:
-        return audit(certificate, strict=strict, allowed_signers=path, max_time=max_time, warn=silent)
+        result = audit(certificate, strict=strict, allowed_signers=path, max_time=max_time, warn=silent)
+    # A copy leaves the claim behind, which only Jupyter needs.
+    return replace(result)
 
 
 def _read_signers(path: files.PathName, warn: Notify) -> InputBundle:
@@ -63,12 +67,17 @@ def audit_files(
             except InputError as error:
                 verdicts[number] = error
 
-    progress(f"auditing {len(paths)} file(s)")
+    progress(Progress(f"auditing {len(paths)} file(s)", lasting=True))
+    pace = Pace()
     function, given = partial(_audit_content, strict=strict, signers=signers, max_time=max_time), 0
     with run_tasks(function, contents(), workers, scheduler, warn, lambda task: allowed) as arrivals:
         for number, verdict in arrivals:
             verdicts[number] = verdict
-            progress(f"{len(verdicts)} of {len(paths)} files done")
+            progress(
+                Progress(
+                    f"{len(verdicts)} of {len(paths)} files done", pace.after(len(verdicts) / len(paths))
+                )
+            )
             while given in verdicts:
                 yield verdicts[given]
                 given += 1

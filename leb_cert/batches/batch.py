@@ -3,6 +3,7 @@
 import os
 import time
 import warnings
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -19,10 +20,12 @@ from leb_cert.batches.pool import check_workers, run_tasks
 from leb_cert.batches.store import JobResult, recall, store
 from leb_cert.batches.summary import write_summary
 from leb_cert.batches.task import Answer, Task
+from leb_cert.display.progress import Pace, Progress
 from leb_cert.display.text import name_of
 from leb_cert.driver.keys import Passphrase, load_key
 from leb_cert.driver.outputs import check_outputs, domain_files
 from leb_cert.errors import InputError, LebCertError
+from leb_cert.jobs.calling import attended
 from leb_cert.notify import Notify, silent
 
 # Rewriting the summary after every one of many quick jobs would take quadratic time.
@@ -35,6 +38,10 @@ class Batch:
 
     jobs: tuple[JobResult, ...]
     summary: Path
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{n} {status}" for status, n in Counter(job.status for job in self.jobs).items())
+        return f"<Batch: {counts or 'no jobs'}; summary {str(self.summary)!r}>"
 
     @property
     def reached(self) -> bool:
@@ -84,6 +91,7 @@ def _finish(
     return result
 
 
+@attended
 def batch(
     jobs: JobsSource,
     output: files.PathName,
@@ -107,11 +115,14 @@ def batch(
     inputs = [path for domain in domains for path in domain_files(domain)]
     _make_folder(output)
     check_outputs([summary, *paths], [None if isinstance(jobs, Mapping) else jobs, *inputs], key)
+    progress("reading the inputs, and any earlier results")
     results, tasks = _plan(entries, paths, private_key)
     skipped = sum(result.skipped for result in results)
-    progress(f"{len(entries)} job(s): {skipped} finished earlier, {len(tasks)} to run")
+    progress(
+        Progress(f"{len(entries)} job(s): {skipped} finished earlier, {len(tasks)} to run", lasting=True)
+    )
     write_summary(summary, results)
-    written = time.monotonic()
+    written, pace = time.monotonic(), Pace()
     try:
         with run_tasks(Task.run, tasks.items(), workers, scheduler, warn, Task.allowed_seconds) as arrivals:
             for done, (number, answer) in enumerate(arrivals, 1):
@@ -119,7 +130,8 @@ def batch(
                 if scheduler is not None and isinstance(answer, Answer):
                     answer = checked_answer(task, answer)
                 results[number] = _finish(name, paths[number], task, answer, private_key, warn)
-                progress(f"{done} of {len(tasks)}: {name_of(name)} {results[number].status}")
+                news = f"{done} of {len(tasks)}: {name_of(name)} {results[number].status}"
+                progress(Progress(news, pace.after(done / len(tasks))))
                 if time.monotonic() - written > _SUMMARY_SECONDS:
                     write_summary(summary, results)
                     written = time.monotonic()

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass, field
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,6 +12,8 @@ from leb_cert import files
 from leb_cert.batches.task import Answer
 from leb_cert.certificate.document import Certificate, build_certificate, parse_certificate, read_certificate
 from leb_cert.certificate.sshsig import sign_message, verify_signature
+from leb_cert.display.results import interval_text
+from leb_cert.display.text import shortened
 from leb_cert.errors import InputError, LebCertError
 
 
@@ -28,6 +31,14 @@ class JobResult:
     skipped: bool = False
     shortfall: str | None = None
     error: LebCertError | None = None
+
+    def __repr__(self) -> str:
+        parts = [self.status if self.reason is None else f"{self.status}, {shortened(self.reason, 120)!r}"]
+        if self.bounds:
+            first, upper = self.bounds[0], self.bounds[0].get("upper")
+            low, high = interval_text(Fraction(first["lower"]), upper and Fraction(upper))
+            parts.append(f"bound {first['index']} of {len(self.bounds)}: [{low}, {high if upper else 'inf'}]")
+        return f"<JobResult {shortened(self.name, 60)!r}: {'; '.join(parts)}>"
 
     @property
     def reason(self) -> str | None:

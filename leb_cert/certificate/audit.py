@@ -23,7 +23,7 @@ from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.tiling import check_tiling
 from leb_cert.notify import Notify
-from leb_cert.numbers import decimal_exponent
+from leb_cert.numbers import abridged, decimal_exponent
 from leb_cert.parallel import side_by_side
 from leb_cert.proof.admissible import Functions
 from leb_cert.proof.prover import Hints, Prover
@@ -52,6 +52,10 @@ class AuditResult:
     @property
     def accepted(self) -> bool:
         return self.proved and self.signature_intact and self.signer_trusted is not False
+
+    def __repr__(self) -> str:
+        verdict = "accepted" if self.accepted else f"REJECTED, {abridged(str(self.reason), 160)!r}"
+        return f"<AuditResult: {verdict}; signer_trusted={self.signer_trusted}>"
 
 
 def stated_digits(claim: Claim) -> int:

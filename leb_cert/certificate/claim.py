@@ -4,9 +4,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from leb_cert.model.problem import Point, Problem
-from leb_cert.numbers import Interval
+from leb_cert.numbers import Interval, brief_number, round_down, round_up
 
 FIRST_FORMAT, SECOND_FORMAT = FORMATS = "leb-cert/1", "leb-cert/2"
+
+
+def _between(low: Fraction, high: Fraction | None) -> str:
+    above = "inf" if high is None else brief_number(round_up(high, 12))
+    return f"[{brief_number(round_down(low, 12))}, {above}]"
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,10 @@ class Bound:
     discrete: Interval
     frequency: tuple[Fraction, Fraction | None] | None = None
     next_lower: Fraction | None = None
+
+    def __repr__(self) -> str:
+        hertz = f", {_between(*self.frequency)} Hz" if self.frequency else ""
+        return f"<Bound {self.index}: {_between(self.lower, self.upper)}{hertz}>"
 
 
 @dataclass(frozen=True)

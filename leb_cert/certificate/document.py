@@ -30,6 +30,10 @@ class Certificate:
     content: dict[str, Any]
     signatures: tuple[str, ...]
 
+    def __repr__(self) -> str:
+        counts = f"{len(self.claim.bounds)} bound(s), {len(self.claim.cells)} cells"
+        return f"<Certificate, not checked: {counts}, {len(self.signatures)} signature(s)>"
+
     @cached_property
     def message(self) -> bytes:
         """The bytes that are signed. They determine the claim, and not the file's layout or encoding."""

@@ -7,8 +7,10 @@ from itertools import repeat
 from typing import Any
 
 import leb_cert
+from leb_cert.cli.progress import progress_display
 from leb_cert.cli.statuses import gravest, status_of
-from leb_cert.cli.terminal import OutputError, complain, progress_display, say, say_json, warn
+from leb_cert.cli.terminal import OutputError, complain, say, say_json, warn
+from leb_cert.display.results import check_lines
 from leb_cert.display.text import name_of
 from leb_cert.driver.unexpected import as_error
 from leb_cert.errors import LebCertError
@@ -25,14 +27,8 @@ _NO_VERDICT = {
 
 
 def _verdict(path: str, result: "leb_cert.AuditResult") -> str:
-    words = {True: "yes", False: "NO", None: "not checked (no --allowed-signers)"}
-    lines = [
-        f"{name_of(path)}: " + ("ACCEPTED" if result.accepted else f"REJECTED: {result.reason}"),
-        f"  proved: {words[result.proved]}; signature intact: {words[result.signature_intact]}; "
-        f"signer trusted: {words[result.signer_trusted]}",
-        *(f"  signed by {name_of(signer)}" for signer in result.signers),
-    ]
-    return "\n".join(lines)
+    heading = f"{name_of(path)}: " + ("ACCEPTED" if result.accepted else f"REJECTED: {result.reason}")
+    return "\n  ".join([heading, *check_lines(result)])
 
 
 def _audits(

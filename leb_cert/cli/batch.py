@@ -7,8 +7,9 @@ from fractions import Fraction
 from typing import Any
 
 import leb_cert
+from leb_cert.cli.progress import progress_display
 from leb_cert.cli.statuses import gravest, status_of
-from leb_cert.cli.terminal import as_said, complain, progress_display, say, say_json, warn
+from leb_cert.cli.terminal import as_said, complain, say, say_json, warn
 from leb_cert.display.results import interval_text, text_table
 from leb_cert.display.text import name_of
 

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 import leb_cert
-from leb_cert.cli.terminal import as_said, complain, progress_display, say, say_json, warn
+from leb_cert.cli.progress import progress_display
+from leb_cert.cli.terminal import as_said, complain, say, say_json, warn
 from leb_cert.display.results import claim_text, text_table
 from leb_cert.display.text import name_of
 from leb_cert.options.declaration import with_tables
@@ -58,10 +59,14 @@ def solve(domain: str, json: bool = False, **options: Any) -> int:
         result = leb_cert.solve(domain, progress=progress, warn=warn, **options)
     if json:
         say_json(
-            {key: getattr(result, key) for key in ("integral", "eta", "energy", "cells", "ndof", "verified")}
+            {
+                key: getattr(result, key)
+                for key in ("integral", "largest", "eta", "energy", "cells", "ndof", "verified")
+            }
         )
     else:
         say(f"∫u = {result.integral:.10g}, η = {result.eta:.3g} on {result.cells} cells (not verified)")
+        say(f"The largest |u| is {result.largest:.6g}")
     if not result.reached:
         complain("The digits were not reached.")
     return 0 if result.reached else 3

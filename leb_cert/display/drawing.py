@@ -1,27 +1,22 @@
 """Flat pictures as PNG, whose size does not grow with the mesh. No text from a file enters them."""
 
 import io
+from dataclasses import dataclass
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_hex
+from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
+from leb_cert.display.marks import INK, SUPPORT_STYLES, Marks
 from leb_cert.display.slices import Field
+from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
-from leb_cert.model.problem import Support
 
-# Colours that stay apart for colour-blind readers; widths and dashes (in widths) keep them apart in grey.
-SUPPORT_STYLES: dict[Support, tuple[str, float, tuple[float, ...]]] = {
-    Support.CLAMPED: ("#3b5b8c", 4.5, ()),
-    Support.SIMPLY_SUPPORTED: ("#d55e00", 3, (3, 1.2)),
-    Support.GUIDED: ("#009e73", 3, (1, 1)),
-    Support.FREE: ("#9a9fa6", 1.4, ()),
-}
-INK = "#30343b"
 # An odd number of bands gives zero a band of its own.
 _LEVELS = np.linspace(-1, 1, 22)
 MODE_COLOURS = [to_hex(colormaps["RdBu_r"](0.05 + 0.9 * t)) for t in np.linspace(0, 1, len(_LEVELS) - 1)]
@@ -39,12 +34,27 @@ def is_wide(edges: Array, stretch: int) -> bool:
     return bool(length > 3 * width * stretch)
 
 
+class ShownFigure(Figure):
+    """Jupyter shows it even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png")
+        return buffer.getvalue()
+
+
 def _canvas(edges: Array, stretch: int, inches: float, labels: str | list[str]) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(inches, 0.85 * inches))
+    axes = figure.add_axes((0, 0, 1, 1))
+    fit(axes, edges, stretch, labels)
+    return figure, axes
+
+
+def fit(axes: Axes, edges: Array, stretch: int, labels: str | list[str]) -> None:
     low, high = edges.min(axis=(0, 1)), edges.max(axis=(0, 1))
     scale = np.array([1, stretch])
     margin = 0.025 * ((high - low) * scale).max() / scale
-    figure = Figure(figsize=(inches, 0.85 * inches))
-    axes = figure.add_axes((0, 0, 1, 1), aspect=stretch)
+    axes.set_aspect(stretch)
     axes.set(xlim=(low[0] - margin[0], high[0] + margin[0]), ylim=(low[1] - margin[1], high[1] + margin[1]))
     if labels:
         axes.set(xlabel=labels[0], ylabel=labels[1])
@@ -53,12 +63,11 @@ def _canvas(edges: Array, stretch: int, inches: float, labels: str | list[str]) 
         axes.tick_params(color="#9a9fa6")
     else:
         axes.set_axis_off()
-    return figure, axes
 
 
-def _fill(axes: Axes, points: Array, cells: Array) -> Triangulation:
+def _fill(axes: Axes, points: Array, cells: Array, colour: str = _FILL) -> Triangulation:
     triangulation = Triangulation(points[:, 0], points[:, 1], cells)
-    axes.tricontourf(triangulation, np.zeros(len(points)), [-1, 1], colors=[_FILL])
+    axes.tricontourf(triangulation, np.zeros(len(points)), [-1, 1], colors=[colour])
     return triangulation
 
 
@@ -78,15 +87,21 @@ def _chains(edges: Array) -> list[Array]:
     return chains
 
 
-def draw_supports(
-    edges: Array, supports: list[Support], mesh: tuple[Array, Array] | None, stretch: int, labels: list[str]
-) -> bytes:
+def draw_supports(edges: Array, marks: Marks, plate: Plate | None, labels: list[str]) -> bytes:
+    stretch, supports = marks.frame.stretch, [facet.support for facet in marks.problem.boundary]
     figure, axes = _canvas(edges, stretch, 8 if is_wide(edges, stretch) else 4.2, labels)
-    if mesh is not None:
-        _fill(axes, *mesh)
+    if plate is not None:
+        points, cells = marks.frame.points(plate.mesh), plate.mesh.cells
+        _fill(axes, points, cells)
+        for numbers, colour in marks.region_colours():
+            if (inside := np.isin(plate.section_of, numbers)).any():
+                _fill(axes, points, cells[inside], colour)
+        marks.label_regions(axes, points[cells], plate.section_of)
     for support, (colour, width, dashes) in reversed(SUPPORT_STYLES.items()):
         for chain in _chains(edges[[kind == support for kind in supports]]):
             axes.plot(*chain.T, color=colour, linewidth=width, dashes=dashes or (None, None))
+    marks.draw(axes)
+    marks.label_points(axes)
     return png(figure)
 
 
@@ -98,11 +113,52 @@ def draw_mesh(edges: Array, points: Array, cells: Array, stretch: int, labels: l
     return png(figure)
 
 
-def draw_mode(edges: Array, field: Field, column: int, stretch: int = 1, labels: str = "") -> bytes:
-    figure, axes = _canvas(edges, stretch, 6 if is_wide(edges, stretch) else 3, labels)
-    values = field.values[:, column]
-    scaled = 0.999 * values / values[np.abs(values).argmax()]
-    triangulation = Triangulation(field.points[:, 0], field.points[:, 1], field.triangles)
-    axes.tricontourf(triangulation, scaled, _LEVELS, colors=MODE_COLOURS)
-    _outline(axes, edges)
+@dataclass(frozen=True)
+class ModeView:
+    """A column of a field on a plate with its marks, or on a cut through a body."""
+
+    caption: str
+    edges: Array
+    field: Field
+    column: int
+    marks: Marks | None = None
+    labels: str = ""
+
+    @property
+    def stretch(self) -> int:
+        return self.marks.frame.stretch if self.marks else 1
+
+    @property
+    def wide(self) -> bool:
+        return is_wide(self.edges, self.stretch)
+
+    def paint(self, axes: Axes) -> ContourSet:
+        fit(axes, self.edges, self.stretch, self.labels)
+        field, values = self.field, self.field.values[:, self.column]
+        scaled = 0.999 * values / values[np.abs(values).argmax()]
+        triangulation = Triangulation(field.points[:, 0], field.points[:, 1], field.triangles)
+        bands = axes.tricontourf(triangulation, scaled, _LEVELS, colors=MODE_COLOURS)
+        _outline(axes, self.edges)
+        if self.marks:
+            self.marks.draw(axes, scale=0.7)
+        return bands
+
+
+def draw_mode(view: ModeView) -> bytes:
+    inches = 6 if view.wide else 3
+    figure = Figure(figsize=(inches, 0.85 * inches))
+    view.paint(figure.add_axes((0, 0, 1, 1)))
     return png(figure)
+
+
+def draw_modes(views: list[ModeView], notes: list[str]) -> Figure:
+    columns = min(len(views), 1 if views[0].wide else 2 if len(views) == 4 else 3)
+    rows, width = -(-len(views) // columns), 7 if views[0].wide else 3
+    length, across = np.ptp(views[0].edges.reshape(-1, 2), axis=0)
+    height = min(width * across * views[0].stretch / length, 3.5) + 0.5
+    figure = ShownFigure(figsize=(columns * width + 1, rows * height + 0.5), layout="constrained")
+    for place, view in enumerate(views, 1):
+        bands = view.paint(figure.add_subplot(rows, columns, place, title=view.caption))
+    figure.colorbar(bands, ax=figure.axes, ticks=[-1, 0, 1], shrink=0.8 / rows**0.5)
+    figure.supxlabel("\n".join(["Relative to the largest value; not verified.", *notes]), fontsize="small")
+    return figure

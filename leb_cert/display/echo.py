@@ -7,16 +7,14 @@ from itertools import combinations
 
 import numpy as np
 
+from leb_cert.display.progress import Progress
+from leb_cert.display.quantities import counted, length_unit_name
+from leb_cert.display.structure import structure_sentences
 from leb_cert.geometry.graphs import component_labels
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
-from leb_cert.inputs.material import METRES_PER_UNIT
 from leb_cert.model.material import Material
 from leb_cert.model.problem import Support
-
-
-def _counted(count: int, one: str, many: str = "") -> str:
-    return f"{count} {one if count == 1 else many or one + 's'}"
 
 
 def _number(value: Fraction) -> str:
@@ -28,12 +26,12 @@ def _holes(mesh: Mesh) -> str:
     links = faces[:, list(combinations(range(mesh.dimension), 2))].reshape(-1, 2)
     surfaces = len(np.unique(component_labels(len(mesh.points), links)[faces]))
     if mesh.dimension == 2:
-        return _counted(surfaces - 1, "hole") if surfaces > 1 else "no holes"
+        return counted(surfaces - 1, "hole") if surfaces > 1 else "no holes"
     # A closed surface with g handles has V − E + F = 2 − 2g, and E = 3F/2.
     tunnels = surfaces - (len(np.unique(faces)) - len(faces) // 2) // 2
-    found = [_counted(tunnels, "hole")] if tunnels > 0 else []
+    found = [counted(tunnels, "hole")] if tunnels > 0 else []
     if surfaces > 1:
-        found.append(_counted(surfaces - 1, "cavity", "cavities"))
+        found.append(counted(surfaces - 1, "cavity", "cavities"))
     return " and ".join(found) or "no holes"
 
 
@@ -44,17 +42,21 @@ def summarise(plate: Plate) -> str:
     size = " x ".join(_number(Fraction(axis.max() - axis.min(), mesh.denominator)) for axis in mesh.points.T)
     measure = Fraction(np.abs(mesh.determinants).sum(), math.factorial(n) * mesh.denominator**n)
     extent = f"{size}, {'area' if n == 2 else 'volume'} {_number(measure)}"
-    physics = f"Poisson's ratio {_number(problem.poisson)}"
-    if isinstance(material, Material):
-        names = (name for name, metres in METRES_PER_UNIT.items() if metres == material.length_unit)
-        unit = next(names, f"({_number(material.length_unit)} m)")
+    physics = "" if problem.rigidity else f"; Poisson's ratio {_number(problem.poisson)}"
+    if material is not None:
+        unit = length_unit_name(material.length_unit) or f"({_number(material.length_unit)} m)"
         extent = f"{size} {unit}, area {_number(measure)} {unit}^2"
+    if isinstance(material, Material):
         physics += (
             f"; Young's modulus {_number(material.young / 10**9)} GPa, "
             f"density {_number(material.density)} kg/m^3, thickness {_number(material.thickness)} m"
         )
-    cells = _counted(len(mesh), "triangle") if n == 2 else _counted(len(mesh), "tetrahedron", "tetrahedra")
+    cells = counted(len(mesh), "triangle") if n == 2 else counted(len(mesh), "tetrahedron", "tetrahedra")
     counts = Counter(facet.support for facet in problem.boundary)
     part = "side" if n == 2 else "face"
-    supports = ", ".join(f"{_counted(counts[kind], part)} {kind}" for kind in Support if counts[kind])
-    return f"{n}D domain {extent}, {_holes(mesh)}, {cells}\n{supports}; {physics}"
+    supports = ", ".join(f"{counted(counts[kind], part)} {kind}" for kind in Support if counts[kind])
+    return f"{n}D domain {extent}, {_holes(mesh)}, {cells}\n{supports}{physics}"
+
+
+def echo(plate: Plate) -> Progress:
+    return Progress("\n".join([summarise(plate), *structure_sentences(plate.problem)]), lasting=True)

@@ -1,5 +1,6 @@
 """Where a picture puts the domain: near the origin, and with a slender one lying flat."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.vectors import Array
-from leb_cert.model.problem import Facet, Point
+from leb_cert.model.problem import Edge, Facet, Point
 from leb_cert.numbers import format_number, round_down
 
 # Past this ratio of length to width, a plate is stretched across.
@@ -28,11 +29,17 @@ class Frame:
     rotation: Array
     stretch: int = 1
 
+    def places(self, points: Sequence[Point]) -> Array:
+        """The exact subtraction keeps far coordinates apart."""
+        shifted = np.array(points, dtype=object) - np.array(self.origin, dtype=object)
+        return shifted.astype(float) @ self.rotation
+
+    def segments(self, edges: Sequence[Edge]) -> Array:
+        """Return the shape (edges, 2, n)."""
+        return self.places([end for edge in edges for end in edge]).reshape(-1, 2, len(self.origin))
+
     def edges(self, boundary: tuple[Facet, ...]) -> Array:
-        """Return the shape (edges, 2, n). The exact subtraction keeps far coordinates apart."""
-        ends = [end for facet in boundary for edge in facet.edges for end in edge]
-        shifted = np.array(ends, dtype=object) - np.array(self.origin, dtype=object)
-        return shifted.astype(float).reshape(-1, 2, len(self.origin)) @ self.rotation
+        return self.segments([edge for facet in boundary for edge in facet.edges])
 
     def points(self, mesh: Mesh) -> Array:
         offset = np.array([int(x * mesh.denominator) for x in self.origin], dtype=object)

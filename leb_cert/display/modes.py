@@ -6,7 +6,7 @@ import numpy as np
 
 from leb_cert.approx.hho import HhoMethod, HhoProblem
 from leb_cert.approx.hints import Spectrum
-from leb_cert.approx.sampling import basis_values
+from leb_cert.approx.sampling import basis_values, quadrature
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
@@ -17,6 +17,8 @@ _TOLERANCE = 1e-4
 _CELLS_PER_MODE = 4
 _LEAST_CELLS = {2: 32, 3: 100}
 _CHUNK = 2**15
+_PEAK_CELLS = 16
+_PEAK_ZOOMS = 20
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,20 @@ class Modes:
                 for part, basis in zip(parts, bases, strict=True)
             ]
         )
+
+    def largest(self) -> float:
+        """Return the largest magnitude of the first function, by zooming in on the most promising cells."""
+        n = self.mesh.dimension
+        grid = np.vstack([np.eye(n + 1), quadrature(n, 8)[0]])
+        sizes = np.abs(basis_values(self.degree, grid) @ self.coefficients[:, :, 0])
+        cells = np.argsort(sizes.max(axis=0))[-_PEAK_CELLS:]
+        peaks = grid[sizes[:, cells].argmax(axis=0), None]
+        for zoom in range(1, _PEAK_ZOOMS):
+            points = np.concatenate([peaks, peaks + 0.7**zoom * (grid - peaks)], axis=1)
+            values = self.values(np.repeat(cells, points.shape[1]), points.reshape(-1, n + 1))
+            sizes = np.abs(values[:, 0]).reshape(len(cells), -1)
+            peaks = points[np.arange(len(cells)), sizes.argmax(axis=1), None]
+        return float(sizes.max())
 
     def only(self, column: int) -> "Modes":
         return Modes(self.mesh, self.coefficients[:, :, column : column + 1], self.degree)

@@ -1,9 +1,9 @@
-"""The report as one HTML page. The template escapes every value."""
+"""The report as one HTML page, and a result for Jupyter. The templates escape every value."""
 
 import hashlib
 import json
 from base64 import b64encode
-from collections import Counter
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from itertools import islice
 
@@ -12,7 +12,7 @@ import jinja2
 from leb_cert.certificate.audit import AuditResult
 from leb_cert.certificate.claim import Claim
 from leb_cert.certificate.document import Certificate
-from leb_cert.display.drawing import MODE_COLOURS, SUPPORT_STYLES
+from leb_cert.display.drawing import MODE_COLOURS
 from leb_cert.display.gallery import Gallery
 from leb_cert.display.results import claim_sentences, interval_text, result_rows
 from leb_cert.display.separation import strongest
@@ -59,9 +59,7 @@ def _headline(claim: Claim) -> str | None:
     return None
 
 
-def render_page(
-    certificate: Certificate, name: str | None, verdict: AuditResult, strict: bool, gallery: Gallery
-) -> bytes:
+def _template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("leb_cert.display", "templates"),
         autoescape=True,
@@ -71,9 +69,27 @@ def render_page(
         lstrip_blocks=True,
     )
     environment.filters["base64"] = lambda data: b64encode(data).decode()
+    return environment.get_template(name)
+
+
+def render_cell(
+    claim: Claim | None, standing: str, heading: str, remarks: Sequence[str], gallery: Gallery
+) -> str:
+    return _template("notebook.html").render(
+        standing=standing,
+        heading=heading,
+        remarks=remarks,
+        rows=_table(claim) if claim else [],
+        sentences=claim_sentences(claim) if claim else [],
+        gallery=gallery,
+    )
+
+
+def render_page(
+    certificate: Certificate, name: str | None, verdict: AuditResult, strict: bool, gallery: Gallery
+) -> bytes:
     claim = certificate.claim
-    counts = Counter(facet.support for facet in claim.problem.boundary)
-    page = environment.get_template("report.html").render(
+    page = _template("report.html").render(
         name=name,
         verdict=verdict,
         strict=strict,
@@ -84,7 +100,7 @@ def render_page(
         rows=_table(claim),
         two_sided=any(bound.upper is not None for bound in claim.bounds),
         gallery=gallery,
-        legend=[(kind, counts[kind], *style) for kind, style in SUPPORT_STYLES.items() if counts[kind]],
+        isotropic=all(section.rigidity.is_isotropic for section in claim.problem.sections),
         mode_colours=MODE_COLOURS,
         provenance=_provenance(certificate),
         digest=hashlib.sha256(certificate.message).hexdigest(),

@@ -1,4 +1,4 @@
-"""A deflection as a file for ParaView: VTU, or legacy VTK."""
+"""A deflection or mode shapes as a file for ParaView: VTU, or legacy VTK."""
 
 import os
 from pathlib import Path
@@ -6,17 +6,20 @@ from pathlib import Path
 import numpy as np
 
 from leb_cert import files
-from leb_cert.approx.sampling import Samples
+from leb_cert.approx.sampling import Samples, sample
+from leb_cert.display.modes import Modes
 from leb_cert.errors import InputError
+from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.vectors import Array
 from leb_cert.notify import Notify
 
-_NOTICE = b"leb-cert solve: floating-point results, not verified"
+_NOTICE = b"leb-cert: floating-point results, not verified"
+_MOST_PIECES = 200_000
 _OTHER_FORMATS = (".csv", ".html", ".jpeg", ".jpg", ".json", ".npy", ".npz", ".pdf", ".png", ".svg", ".toml")
 _OTHER_VTK_FORMATS = (".pvd", ".pvtu", ".vti", ".vtkhdf", ".vtm", ".vtp", ".vtr", ".vts")
 
 
-def check_deflection_path(path: files.PathName, warn: Notify) -> None:
+def check_paraview_path(path: files.PathName, what: str, warn: Notify) -> None:
     """Refuse a name that promises another format. One that promises none gets VTU."""
     import meshio
 
@@ -25,19 +28,41 @@ def check_deflection_path(path: files.PathName, warn: Notify) -> None:
         return
     # meshio claims .dat and .xml, which are too general to promise anything.
     if suffix in {*meshio.extension_to_filetypes, *_OTHER_FORMATS, *_OTHER_VTK_FORMATS} - {".dat", ".xml"}:
-        raise InputError(f"cannot write a deflection as {suffix}; end the name in .vtu or .vtk")
+        raise InputError(f"cannot write {what} as {suffix}; end the name in .vtu or .vtk")
     warn(f"{os.fspath(path)} is written as VTU; ParaView expects the name to end in .vtu")
 
 
+def halvings_for(mesh: Mesh) -> int:
+    return next((times for times in (3, 2, 1) if len(mesh) << (mesh.dimension * times) <= _MOST_PIECES), 0)
+
+
 def write_deflection(path: files.PathName, samples: Samples, indicators: Array) -> None:
+    _write(
+        path,
+        samples,
+        {"u": samples.values[:, 0]},
+        {"eta": indicators[samples.parents], "cell": samples.parents},
+    )
+
+
+def write_shapes(path: files.PathName, modes: Modes, indices: list[int]) -> None:
+    """Each mode is scaled so that its largest value is 1."""
+    samples = sample(modes.mesh, modes.coefficients, modes.degree, halvings_for(modes.mesh))
+    columns = zip(indices, samples.values.T, strict=True)
+    _write(path, samples, {f"mode_{index}": u / u[np.abs(u).argmax()] for index, u in columns}, {})
+
+
+def _write(
+    path: files.PathName, samples: Samples, at_points: dict[str, Array], on_cells: dict[str, Array]
+) -> None:
     import meshio
 
     n = samples.points.shape[1]
     mesh = meshio.Mesh(
         np.pad(samples.points, [(0, 0), (0, 3 - n)]),
         [("triangle" if n == 2 else "tetra", samples.cells)],
-        point_data={"u": samples.values[:, 0]},
-        cell_data={"eta": [indicators[samples.parents]], "cell": [samples.parents]},
+        point_data=at_points,
+        cell_data={name: [values] for name, values in on_cells.items()},
     )
     with files.atomic_path(path) as temporary:
         if Path(path).suffix.lower() == ".vtk":

@@ -2,14 +2,22 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from decimal import Decimal, localcontext
+from decimal import Decimal
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from leb_cert.certificate.claim import Claim
+from leb_cert.display.quantities import box_text, coordinate, length_unit_name
 from leb_cert.display.separation import Enclosure, multiplicities, strongest
+from leb_cert.display.structure import structure_sentences
+from leb_cert.display.text import name_of
 from leb_cert.model.material import Material
 from leb_cert.numbers import decimal_exponent, round_down, round_up
 
+if TYPE_CHECKING:
+    from leb_cert.certificate.audit import AuditResult
+
+_STATED_DIGITS = 16
 _DIGITS_WITHOUT_UPPER = 12
 _ELEMENTS = {2: "Argyris", 3: "Ženíšek–Zhang"}
 
@@ -59,20 +67,13 @@ def text_table(rows: Sequence[Sequence[str]]) -> str:
 
 
 def _short(value: Fraction) -> str:
-    """Write a number of the problem exactly if that is short, and else mark it as rounded."""
-    with localcontext(prec=16):
-        number = (Decimal(value.numerator) / value.denominator).normalize()
-    digits = len(number.as_tuple().digits)
-    text = f"{number:f}" if -7 < number.adjusted() < max(digits, 6) else f"{number:e}"
-    if Fraction(number) == value:
-        return text
-    return str(value) if value.denominator < 10**4 else f"≈{text}"
+    return coordinate(value, _STATED_DIGITS)
 
 
 def claim_sentences(claim: Claim) -> list[str]:
     problem, method, n = claim.problem, claim.method, claim.problem.dimension
     corners = [point for facet in problem.boundary for edge in facet.edges for point in edge]
-    box = " × ".join(f"[{_short(min(axis))}, {_short(max(axis))}]" for axis in zip(*corners, strict=True))
+    box = box_text(corners, _STATED_DIGITS)
     supports = ", ".join(
         f"{count} {word}" for word, count in Counter(f.support for f in problem.boundary).items()
     )
@@ -81,15 +82,19 @@ def claim_sentences(claim: Claim) -> list[str]:
         if n == 2
         else f"polyhedron with {len(problem.boundary)} facets"
     )
-    sentences = [
-        f"Problem: Δ²u = λu on a {shape} ({supports}) in {box}, Poisson's ratio {_short(problem.poisson)}."
-    ]
+    equation = "Δ²u = λu on" if problem.is_plain else "the vibration of a Kirchhoff plate on"
+    poisson = "" if problem.rigidity else f", Poisson's ratio {_short(problem.poisson)}"
+    sentences = [f"Problem: {equation} a {shape} ({supports}) in {box}{poisson}."]
     if isinstance(material := problem.material, Material):
         sentences.append(
             f"Material: Young's modulus {_short(material.young)} Pa, "
             f"density {_short(material.density)} kg/m³, thickness {_short(material.thickness)} m; "
             f"the coordinates' unit is {_short(material.length_unit)} m."
         )
+    elif material is not None:
+        unit = length_unit_name(material.length_unit) or f"units of {_short(material.length_unit)} m"
+        sentences.append(f"The coordinates are in {unit}.")
+    sentences += structure_sentences(problem)
     upper = (
         "" if method.upper_degree is None else f"; {_ELEMENTS[n]} elements of degree {method.upper_degree}"
     )
@@ -102,3 +107,12 @@ def claim_text(claim: Claim, spell: Callable[[str], str] = str) -> str:
     """`spell` says how a cell will be printed, which the table must know to align it."""
     rows = [[spell(cell) for cell in row] for row in result_rows(claim)]
     return "\n".join([*claim_sentences(claim), "", text_table(rows)])
+
+
+def check_lines(result: "AuditResult") -> list[str]:
+    words = {True: "yes", False: "NO", None: "not checked (no --allowed-signers)"}
+    return [
+        f"proved: {words[result.proved]}; signature intact: {words[result.signature_intact]}; "
+        f"signer trusted: {words[result.signer_trusted]}",
+        *(f"signed by {name_of(signer)}" for signer in result.signers),
+    ]

@@ -4,7 +4,8 @@ import numpy as np
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
-from leb_cert.display.drawing import INK, SUPPORT_STYLES, png
+from leb_cert.display.drawing import png
+from leb_cert.display.marks import INK, SUPPORT_STYLES
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 

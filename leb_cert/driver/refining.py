@@ -8,6 +8,7 @@ from leb_cert import limits
 from leb_cert.approx.adaptive import Adaptivity, Round
 from leb_cert.approx.hints import SEARCH_FAILURES
 from leb_cert.certificate.claim import Claim, Method
+from leb_cert.display.progress import Pace, Progress
 from leb_cert.driver.cost import Cost, count_shapes, estimate_cost
 from leb_cert.driver.goal import Goal, proved_width
 from leb_cert.driver.memory import memory_limit
@@ -60,10 +61,13 @@ class Driver:
     def __init__(self, method: Method, count: int, goal: Goal, max_time: float | None, note: Notify) -> None:
         self._method, self._count, self._goal, self._note = method, count, goal, note
         self._deadline = None if max_time is None else time.monotonic() + max_time
+        self._pace, self._proof_seconds = Pace(), 0.0
 
     def _cost(self, plate: Plate) -> Cost:
         mesh = plate.mesh
-        return estimate_cost(mesh.dimension, len(mesh), count_shapes(plate), self._method, self._count)
+        cost = estimate_cost(mesh.dimension, len(mesh), count_shapes(plate), self._method, self._count)
+        self._proof_seconds = cost.seconds
+        return cost
 
     def _obstacle(self, plate: Plate, seconds: float) -> str | None:
         """Say what forbids going on to a finer mesh, whose float solve would take about `seconds`."""
@@ -101,7 +105,11 @@ class Driver:
 
     def _solve(self, adaptivity: Adaptivity, plate: Plate) -> Round:
         current = adaptivity.solve(plate)
-        self._note(f"{len(plate.mesh)} cells: estimated relative error {current.error:.1e}")
+        search = self._pace.towards(float(self._goal.width), current.error)
+        if search is not None and self._deadline is not None:
+            search = min(search, max(self._deadline - time.monotonic(), 0))
+        left = None if search is None else search + self._proof_seconds
+        self._note(Progress(f"{len(plate.mesh)} cells: estimated relative error {current.error:.1e}", left))
         return current
 
     def run(self, plate: Plate) -> Outcome:
@@ -109,6 +117,7 @@ class Driver:
             plate = refine_uniformly(plate, 1)
         self._first_cost = self._cost(plate)
         adaptivity, aim = Adaptivity(plate, self._method, self._count), 0.95 * float(self._goal.width)
+        self._note(f"solving on {len(plate.mesh)} cells")
         try:
             current = self._solve(adaptivity, plate)
         except SEARCH_FAILURES:
@@ -117,6 +126,7 @@ class Driver:
             return Outcome(plate, claim, None if reached else "double precision cannot resolve this mesh")
         for _ in range(_PROOF_ATTEMPTS):
             current, obstacle = self._search(adaptivity, current, aim)
+            self._note(Progress(f"proving on {len(current.plate.mesh)} cells", self._proof_seconds))
             proof = Proof(current.plate, self._method, self._count, self._goal.digits, self._note)
             claim = proof.run(current)
             if self._method.upper_degree is None:

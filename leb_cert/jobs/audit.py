@@ -2,7 +2,6 @@
 
 import warnings
 from contextlib import AbstractContextManager
-from functools import partial
 
 from leb_cert import files, limits
 from leb_cert.approx.searcher import Searcher
@@ -12,12 +11,15 @@ from leb_cert.certificate.document import Certificate, read_certificate
 from leb_cert.certificate.signers import read_allowed_signers
 from leb_cert.certificate.sshsig import sign_message, verify_signature
 from leb_cert.deadline import time_limit
+from leb_cert.display.progress import Progress
 from leb_cert.driver.cost import admit, check_seconds, count_shapes, estimate_cost
 from leb_cert.driver.keys import Passphrase, load_key
 from leb_cert.driver.runtime import numerical_work
 from leb_cert.errors import RejectedError
 from leb_cert.geometry.plate import Plate
-from leb_cert.jobs.show import Source
+from leb_cert.jobs.calling import attended
+from leb_cert.jobs.notebook import with_claim
+from leb_cert.jobs.show import Source, unwrapped
 from leb_cert.notify import Notify, silent
 from leb_cert.proof.ritz import precision_for
 
@@ -34,12 +36,15 @@ def _prove(claim: Claim, strict: bool, max_time: float | None, progress: Notify)
     def check_cost(shapes: int) -> str:
         cost = estimate_cost(claim.problem.dimension, len(claim.cells), shapes, claim.method, count, strict)
         admit(cost, max_time, "this audit", "--max-time allows a longer one")
-        return f"auditing {len(claim.cells)} cells; estimated cost {cost}"
+        return Progress(
+            f"auditing {len(claim.cells)} cells; estimated cost {cost}", cost.seconds, lasting=True
+        )
 
     def admit_plate(plate: Plate) -> None:
         progress(check_cost(count_shapes(plate)))
 
     check_cost(shapes=1)
+    progress("checking the mesh")
     stated = [value for bound in claim.bounds for value in (bound.discrete[0], bound.next_lower)]
     near = [float(value) for value in stated if value is not None and 0 < value < 10**100]
     searcher = Searcher(precision_for(stated_digits(claim)), near)
@@ -47,6 +52,7 @@ def _prove(claim: Claim, strict: bool, max_time: float | None, progress: Notify)
         prove_claim(claim, searcher, strict, progress, admit_plate)
 
 
+@attended
 def audit(
     certificate: Source,
     *,
@@ -61,14 +67,23 @@ def audit(
     A malformed file raises InputError, and so does one whose estimated cost is past `max_time` seconds.
     An audit that outlasts them all the same raises UndecidedError.
     """
+    audited: Claim | None = None
+
+    def prove(claim: Claim) -> None:
+        nonlocal audited
+        audited = claim
+        _prove(claim, strict, max_time, progress)
+
     with _within(max_time):
+        progress("reading the certificate")
         allowed = None if allowed_signers is None else read_allowed_signers(allowed_signers)
         for problem in allowed.skipped if allowed else ():
             warn(problem)
-        prove = partial(_prove, strict=strict, max_time=max_time, progress=progress)
-        return audit_certificate(certificate, prove, allowed)
+        result = audit_certificate(unwrapped(certificate), prove, allowed)
+    return with_claim(result, audited)
 
 
+@attended
 def sign(
     path: files.PathName,
     *,

@@ -1,18 +1,23 @@
 """`solve`: the deflection under a load, in floats."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from leb_cert import limits
 from leb_cert.approx.formula import Load, parse_load
 from leb_cert.approx.marking import Refiner
 from leb_cert.approx.sampling import Samples, sample
 from leb_cert.approx.source import SourceSolution, source_method
-from leb_cert.display.echo import summarise
-from leb_cert.display.paraview import check_deflection_path, write_deflection
+from leb_cert.display.echo import echo
+from leb_cert.display.modes import Modes
+from leb_cert.display.paraview import check_paraview_path, halvings_for, write_deflection
+from leb_cert.display.progress import Pace, Progress
+from leb_cert.display.quantities import short_number
 from leb_cert.driver.cost import admit_float_solve
 from leb_cert.driver.outputs import check_outputs, domain_files
 from leb_cert.driver.runtime import numerical_work
 from leb_cert.geometry.plate import Plate
+from leb_cert.jobs.calling import attended
 from leb_cert.jobs.loading import load_requested
 from leb_cert.meshing.uniform import refine_uniformly, remesh
 from leb_cert.notify import Notify
@@ -38,6 +43,18 @@ class Solution:
     _discrete: SourceSolution = field(repr=False)
     verified: bool = False
 
+    def __repr__(self) -> str:
+        values = f"integral {self.integral:.10g}, largest |u| {self.largest:.6g}, eta {self.eta:.3g}"
+        short = "" if self.reached else ", digits not reached"
+        return f"<Solution, not verified: {values}, {self.cells} cells{short}>"
+
+    @cached_property
+    def largest(self) -> float:
+        """The largest |Ru_h|."""
+        discrete = self._discrete
+        degree = discrete.problem.method.layout.degree + 2
+        return Modes(discrete.plate.mesh, discrete.functions.reconstruction, degree).largest()
+
     def sample(self, halvings: int = 1) -> Samples:
         """Return the deflection Ru_h at the vertices of the mesh after halving it a number of times."""
         discrete = self._discrete
@@ -60,7 +77,7 @@ def check_degrees(plate: Plate, degree: int, cell_degree: int | None) -> int:
 
 def _adapt(current: SourceSolution, load: Load, tolerance: float, progress: Notify) -> SourceSolution:
     method = current.problem.method
-    refiner = Refiner(current.plate, method.layout.degree)
+    refiner, pace = Refiner(current.plate, method.layout.degree), Pace()
     for _ in range(_MOST_ROUNDS):
         goal = tolerance * current.energy
         if current.eta**2 <= goal or current.problem.pencil.numbering.size > _MOST_UNKNOWNS:
@@ -68,10 +85,12 @@ def _adapt(current: SourceSolution, load: Load, tolerance: float, progress: Noti
         if not refiner.refine(current.plate, current.indicators, goal):
             break
         current = SourceSolution(remesh(current.plate, refiner.bisection.mesh()), method, load)
-        progress(f"{len(current.plate.mesh)} cells: η = {current.eta:.2e}")
+        left = pace.towards(tolerance * current.energy, current.eta**2)
+        progress(Progress(f"{len(current.plate.mesh)} cells: η = {current.eta:.2e}", left))
     return current
 
 
+@attended
 @with_arguments_of(SolveRequest)
 def solve(request: SolveRequest) -> Solution:
     """Solve Δ²u = load. The load is a formula, or a function of arrays x, y (and z).
@@ -82,15 +101,23 @@ def solve(request: SolveRequest) -> Solution:
     digits, output, progress = request.digits, request.output, request.progress
     check_outputs([output], domain_files(request.domain))
     if output is not None:
-        check_deflection_path(output, request.warn)
+        check_paraview_path(output, "a deflection", request.warn)
+    progress("reading and meshing the domain")
     plate, own_mesh = load_requested(request)
-    progress(summarise(plate))
+    progress(echo(plate))
+    if (units := plate.problem.units) is not None:
+        request.warn(
+            "the material is not used: `solve` works in plain numbers, with the plate's rigidity as 1. "
+            f"For a load in Pa, multiply u by {short_number(1 / units.foundation)} to get metres, "
+            "or use `leb-cert deflect`, which proves the deflection in metres"
+        )
     plate, n = refine_uniformly(plate, request.refine), plate.mesh.dimension
     degree = _DEFAULT_DEGREE[n] if request.degree is None else request.degree
     cell_degree, function = check_degrees(plate, degree, request.cell_degree), as_load(request.load, plate)
     admit_float_solve(plate.mesh, max(degree, cell_degree - 2))
     adaptive = not request.fixed_mesh and (digits is not None or not (own_mesh or request.refine))
     tolerance = 10.0 ** -(digits or _DEFAULT_DIGITS[n])
+    progress(f"solving on {len(plate.mesh)} cells")
     with numerical_work():
         result = SourceSolution(plate, source_method(plate, degree, cell_degree), function)
         result = _adapt(result, function, tolerance, progress) if adaptive else result
@@ -98,6 +125,5 @@ def solve(request: SolveRequest) -> Solution:
     cells, size = len(result.plate.mesh), result.problem.pencil.numbering.size
     solution = Solution(result.integral, result.eta, result.energy, cells, size, reached, result)
     if output is not None:
-        halvings = next((times for times in (3, 2, 1) if cells << (n * times) <= 200_000), 0)
-        write_deflection(output, solution.sample(halvings), result.indicators**0.5)
+        write_deflection(output, solution.sample(halvings_for(result.plate.mesh)), result.indicators**0.5)
     return solution

@@ -13,6 +13,8 @@ from leb_cert.approx.hho import HhoMethod
 from leb_cert.approx.marking import doerfler
 from leb_cert.approx.source import SourceSolution, source_method
 from leb_cert.certificate.claim import Method
+from leb_cert.display.echo import echo
+from leb_cert.display.progress import Pace, Progress
 from leb_cert.driver.cost import admit_float_solve
 from leb_cert.driver.outputs import check_outputs, domain_files
 from leb_cert.driver.runtime import numerical_work
@@ -21,6 +23,7 @@ from leb_cert.elements.hho_space import hho_space
 from leb_cert.errors import InputError
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
+from leb_cert.jobs.calling import attended
 from leb_cert.jobs.loading import load_requested
 from leb_cert.jobs.solve import as_load, check_degrees
 from leb_cert.meshing.bisection import Bisection
@@ -53,6 +56,12 @@ class Study:
     steps: tuple[Step, ...]
     vertices: Array = field(repr=False)
     cells: Array = field(repr=False)
+
+    def __repr__(self) -> str:
+        last = self.steps[-1]
+        value = f"integral {last.integral:.10g}" if last.lower is None else f"lower {last.lower:.10g}"
+        steps = f"{len(self.steps)} step(s) to {last.ndof} unknowns"
+        return f"<Study, not verified: {steps}, {value}, eta {last.eta:.3g}>"
 
 
 # A step, and how often to bisect each cell after it.
@@ -91,13 +100,15 @@ def _history(
     plate: Plate, method: HhoMethod, stepper: _Stepper, max_dofs: int, uniform: bool, progress: Notify
 ) -> Study:
     steps: list[Step] = []
-    bisection, following = Bisection(plate.mesh), plate
+    bisection, following, pace = Bisection(plate.mesh), plate, Pace()
     while len(steps) < _MOST_STEPS and hho_space(following, method.layout).numbering.size <= max_dofs:
         plate = following
         admit_float_solve(plate.mesh, method.layout.degree)
         step, times = stepper(plate)
         steps.append(step)
-        progress(f"{step.cells} cells, {step.ndof} unknowns: η = {step.eta:.3e}")
+        # The first steps are mostly the building of tables, and say little about the rest.
+        left = pace.after(step.ndof / max_dofs) if step.ndof > max_dofs / 50 else None
+        progress(Progress(f"{step.cells} cells, {step.ndof} unknowns: η = {step.eta:.3e}", left))
         if step.cells << plate.mesh.dimension > limits.CELLS:
             break
         if uniform:
@@ -118,6 +129,7 @@ def _warn_of_unused(request: StudyRequest) -> None:
         request.warn("--reference has no effect without --plot")
 
 
+@attended
 @with_arguments_of(StudyRequest)
 def study(request: StudyRequest) -> Study:
     """Follow eigenvalue `count` (kind "eigen") or the source problem ("source") up to `max_dofs` unknowns.
@@ -134,7 +146,11 @@ def study(request: StudyRequest) -> Study:
 
         check_picture_path(plot)
         check_outputs([plot], domain_files(request.domain))
+    request.progress("reading and meshing the domain")
     plate, _ = load_requested(request)
+    request.progress(echo(plate))
+    if plate.problem.units is not None:
+        request.warn("the material is not used: `study` gives plain numbers, with the plate's rigidity as 1")
     cell_degree = check_degrees(plate, degree, request.cell_degree)
     with numerical_work():
         if kind == "eigen":
