@@ -1,22 +1,23 @@
 """The search for a mesh: solve, estimate, mark and refine, all in floats."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from leb_cert.approx.c1.floats import approx_c1_pencil, coefficients_of
+from leb_cert.approx.c1.floats import C1Problem
 from leb_cert.approx.c1.space import c1_space
-from leb_cert.approx.estimators import cell_energies, jump_indicators
-from leb_cert.approx.hho import HhoFunctions, HhoMethod, HhoProblem, root_mean_squares
+from leb_cert.approx.estimators import jump_indicators
+from leb_cert.approx.hho import HhoFunctions, HhoMethod, HhoProblem
 from leb_cert.approx.hints import Spectrum
 from leb_cert.approx.marking import Refiner
 from leb_cert.approx.pencil import ApproxPencil
 from leb_cert.certificate.claim import Method
+from leb_cert.elements.lumps import masses
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 from leb_cert.meshing.uniform import remesh
-from leb_cert.proof.bounds import constants
+from leb_cert.proof.bounds import constants, poincare_squares
 
 _TOLERANCE = 1e-5
 # λ − λ_h is up to about 3.5 η² on the square and the L-shape; the simply supported L-shape is the worst.
@@ -40,7 +41,7 @@ class LowerSolution:
         pencil = self.problem.pencil
         vectors = _normalised(pencil, pairs.vectors[:, self.spectrum.rigid : columns])
         self.wanted = max(count - self.spectrum.rigid, 1)
-        self.at_masses: Array = pencil.image(vectors)[pencil.mass[0].image_size :]
+        self.at_masses: Array = pencil.image(vectors)[pencil.image_size() - len(masses(plate).vertices) :]
         self.functions: HhoFunctions = self.problem.functions(vectors)
         self.values: Array = (self.functions.energy + self.functions.penalty).sum(axis=0) + pencil.grounded(
             vectors
@@ -53,29 +54,23 @@ class UpperSolution:
     """The C¹ eigenpairs that match the HHO ones, and the energy of their difference on each cell."""
 
     def __init__(self, lower: LowerSolution, degree: int) -> None:
-        plate = lower.plate
-        self.space = c1_space(plate, degree)
-        pencil = approx_c1_pencil(self.space)
-        self.spectrum = Spectrum(plate, pencil, lower.near)
-        norms = root_mean_squares(plate.mesh.dimension, degree)[:, None] * np.sqrt(pencil.mass[0].weights)
+        self.space = c1_space(lower.plate, degree)
+        problem, size = C1Problem(self.space), self.space.layout.size
+        pencil = problem.pencil
+        self.spectrum = Spectrum(lower.plate, pencil, lower.near)
 
         def padded(coefficients: Array) -> Array:
-            missing = max(0, len(norms) - len(coefficients))
-            return np.pad(coefficients[: len(norms)], [(0, missing), (0, 0), (0, 0)])
+            return np.pad(coefficients[:size], [(0, max(0, size - len(coefficients))), (0, 0), (0, 0)])
 
-        # Both images end with the values at the point masses.
-        spread = (padded(lower.functions.cell_values) * norms[:, :, None]).reshape(norms.size, -1)
-        targets = np.vstack([spread, lower.at_masses])
+        targets = problem.image(padded(lower.functions.cell_values), lower.at_masses)
         rigid, columns = self.spectrum.rigid, len(lower.values)
         pairs, found = self.spectrum.solve(rigid + columns, _TOLERANCE, targets)
         vectors = _normalised(pencil, pairs.vectors[:, :found])
-        coefficients = coefficients_of(self.space, pencil, vectors)
-        energies = cell_energies(pencil, coefficients, degree).sum(axis=0) + pencil.grounded(vectors)
+        coefficients = problem.coefficients(vectors)
+        energies = problem.energies(coefficients).sum(axis=0) + pencil.grounded(vectors)
         self.values: Array = energies[rigid : rigid + columns]
         matched = coefficients @ (pencil.image(vectors).T @ targets)
-        self.distances: Array = cell_energies(
-            pencil, matched - padded(lower.functions.reconstruction), degree
-        )
+        self.distances: Array = problem.energies(matched - padded(lower.functions.reconstruction))
 
 
 @dataclass(frozen=True)
@@ -95,11 +90,15 @@ class Round:
 
 def too_large_cells(plate: Plate, method: Method, value: float) -> Array:
     """Mark the cells whose size alone keeps the lower bound away from an eigenvalue."""
-    (_, alpha), (_, beta) = constants(plate, method.stabilization, method.degree, method.sigma)
+    flat = replace(plate, curved={})
+    (_, alpha), (_, beta) = constants(flat, method.stabilization, method.degree, method.sigma)
     sizes = (plate.mesh.squared_diameters / plate.mesh.squared_diameters.max()).astype(float) ** 2
     softness = np.array([float(part.mass / part.rigidity.coercivity) for part in plate.problem.sections])
-    betas = sizes * softness[plate.section_of]
-    marked = (float(beta) * value * betas / betas.max() > 1 - float(alpha)) & (alpha < 1)
+    softness = softness[plate.section_of]
+    betas = float(beta) * sizes * softness / (sizes * softness).max()
+    for cell, (_, square) in poincare_squares(plate).items():
+        betas[cell] = float(square) ** 2 * softness[cell]
+    marked = (betas * value > 1 - float(alpha)) & (alpha < 1)
     if method.stabilization == "trace":
         # No λ_h exceeds σ/h⁴, and the modes just below that cap are spurious.
         marked |= value * float(plate.mesh.squared_size) ** 2 * sizes > 0.8 * float(method.sigma)

@@ -1,5 +1,6 @@
 """Error indicators for each cell: the paper's jumps, and the distance between the two methods."""
 
+from collections.abc import Mapping
 from functools import cache
 
 import numpy as np
@@ -41,7 +42,7 @@ def _gradients(dimension: int, degree: int) -> Array:
 def jump_indicators(plate: Plate, coefficients: Array, degree: int) -> Array:
     """Return Σ_F h_F⁻³ ‖[v]‖² + h_F⁻¹ ‖[∂ₙv]‖² over each cell's faces, for piecewise polynomials v.
 
-    On a support the trace itself counts, and on the boundary nothing else.
+    On a support the trace itself counts, and on the boundary nothing else. An arc is left to s_T.
     """
     mesh, n = plate.mesh, plate.mesh.dimension
     normals, measures, diameters = face_geometry(mesh)
@@ -62,6 +63,7 @@ def jump_indicators(plate: Plate, coefficients: Array, degree: int) -> Array:
     )
     weights = measures / np.array([diameters**3, diameters])
     weights[:, mesh.boundary.numbers] *= fixed[:, mesh.boundary.numbers]
+    weights[:, plate.is_chord] = 0
     # Each section counts with its stiffness, and that of a plain plate is one.
     stiffness = [max(np.diagonal(np.array(part.rigidity.matrix))[[0, -1]]) for part in plate.problem.sections]
     sums = np.einsum("jf,jfk->fk", weights, squares)[mesh.faces.of_cell].sum(axis=1)
@@ -74,13 +76,21 @@ def _hessians(dimension: int, degree: int) -> Array:
     return FLOATS.lift_all(second_derivatives(dimension, degree))[:, : len(norms)] * norms[:, None]
 
 
-def cell_energies(pencil: ApproxPencil, coefficients: Array, degree: int) -> Array:
-    """Return ∫_T ℂ∇²v : ∇²v for piecewise polynomials v, given a pencil on the sorted cells."""
+def cell_energies(
+    pencil: ApproxPencil, coefficients: Array, degree: int, roots: Mapping[int, Array]
+) -> Array:
+    """Return ∫_T ℂ∇²v : ∇²v for piecewise polynomials v, given a pencil on the sorted cells.
+
+    `roots` holds for each curved cell the U with ‖v‖² = ‖Uv‖² · (its triangle's area).
+    """
     metric, moduli = describe_in_floats(pencil.classes.shapes)
     tables, weights = _hessians(len(metric.direct), degree), moduli.energy[:, pencil.classes.shape_of]
-    energies = np.zeros(coefficients.shape[1:])
+    energies, norms = np.zeros(coefficients.shape[1:]), root_mean_squares(len(metric.direct), degree - 2)
     for cells in batches(len(energies), len(coefficients) * coefficients.shape[2] * len(tables)):
         hessians = np.tensordot(tables, coefficients[:, cells], 1)
+        for cell in roots.keys() & cells.tolist():
+            unscaled = hessians[:, :, cell - cells[0]] / norms[:, None]
+            hessians[:, :, cell - cells[0]] = roots[cell][: len(norms), : len(norms)] @ unscaled
         for i, j, weight in zip(*np.triu_indices(len(tables)), weights[:, cells], strict=True):
             energies[cells] += (1 + (i != j)) * weight[:, None] * (hessians[i] * hessians[j]).sum(axis=0)
     return np.abs(energies) * pencil.bending_weights[:, None]

@@ -49,14 +49,17 @@ class Factorisation:
             self._modes = modes @ inverse.T
             self.negatives += int((self._mode_signs < 0).sum())
 
-    def _condense_kind(self, bending: Array, others: Array) -> tuple[Array, Array, Array, Array]:
+    def _condense_kind(
+        self, bending: Array, others: Array, constant: Array
+    ) -> tuple[Array, Array, Array, Array]:
         """Eliminate the interior, and restore what rounding did to the constant function.
 
         Equal cells have equal errors, which add up along a slender plate like an elastic foundation.
         """
-        interior, constant = self.pencil.numbering.interior, np.zeros(len(bending))
+        interior = self.pencil.numbering.interior
         inverse, signs, coupling, schur = _eliminate(bending + others, interior)
-        constant[self.pencil.constant] = 1
+        if not constant.any():
+            return inverse, signs, coupling, schur
         force, ones = others @ constant, constant[interior:]
         error = force[interior:] - coupling.T @ (signs * (inverse @ force[:interior])) - schur @ ones
         half = np.outer(error - ones * (ones @ error) / (2 * ones.sum()), ones / ones.sum())
@@ -72,7 +75,9 @@ class Factorisation:
                 pencil.bending_matrices(np.array(new)),
                 pencil.other_matrices(np.array(new), self.shift),
             )
-            self._condensed.update(zip(new, map(self._condense_kind, *matrices), strict=True))
+            self._condensed.update(
+                zip(new, map(self._condense_kind, *matrices, 1.0 * pencil.constant[new]), strict=True)
+            )
         inverses, signs, couplings, blocks = map(np.array, zip(*map(self._condensed.get, kinds), strict=True))
         self._inverses[cells], self._signs[cells, :, 0] = inverses, signs
         both = np.concatenate([couplings, blocks], axis=1)

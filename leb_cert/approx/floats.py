@@ -38,6 +38,12 @@ class Floats(Exact):
     def solve(self, matrix: Array, right: Array) -> Array:
         return np.linalg.solve(matrix, right)
 
+    def pack(self, array: Array) -> Array:
+        return np.asarray(array, dtype=float)
+
+    def unpack(self, matrix: Array) -> Array:
+        return matrix
+
     def times(self, matrix: Array, array: Array) -> Array:
         return np.tensordot(matrix, array, 1)
 

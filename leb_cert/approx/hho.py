@@ -2,18 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
+from leb_cert.approx.arcs import FloatIntegrals
 from leb_cert.approx.floats import FLOATS, batches, describe_in_floats, doubles
 from leb_cert.approx.pencil import ApproxPencil, lumped_squares
+from leb_cert.elements.arcs.geometry import CurvedShape
+from leb_cert.elements.arcs.hho import CurvedElement, arc_rows
 from leb_cert.elements.hho import HhoElement
-from leb_cert.elements.hho_space import HhoSpace, eigenvalue_layout, hho_space
+from leb_cert.elements.hho_space import HhoSpace, eigenvalue_layout, hho_space, local_size
 from leb_cert.elements.hho_tables import Layout
 from leb_cert.elements.lumps import masses, springs
 from leb_cert.elements.polynomials import mean_squares, restriction
-from leb_cert.elements.shapes import Shape
+from leb_cert.elements.shapes import Metric, Moduli, Shape
 from leb_cert.elements.stabilizations import STABILIZATIONS, Stabilization
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
@@ -39,15 +42,36 @@ def root_mean_squares(dimension: int, degree: int) -> Array:
     return np.sqrt(doubles(mean_squares(dimension, degree)))
 
 
+@cache
+def _curved_element(layout: Layout) -> CurvedElement:
+    return CurvedElement(layout, FLOATS)
+
+
+@lru_cache(maxsize=2000)
+def curved_integrals(shape: Shape, degree: int) -> FloatIntegrals:
+    return FloatIntegrals(CurvedShape.of(shape), degree)
+
+
+def _constant(space: HhoSpace) -> Array:
+    layout, curved = space.layout, space.classes.is_curved
+    constant = np.zeros(space.numbering.dofs.shape, dtype=bool)
+    constant[:, [block.rows.start for block in layout.blocks.values() if not block.slope]] = True
+    if curved.any():
+        constant[curved, layout.blocks[(1, 2), False].rows.start] = False
+        constant[curved, arc_rows(layout)[0].start] = True
+    return constant
+
+
 def approx_hho_pencil(plate: Plate, space: HhoSpace, bending: Callable[[Array], Array]) -> ApproxPencil:
-    layout = space.layout
+    layout, classes = space.layout, space.classes
     factor = np.diag(root_mean_squares(layout.dimension, layout.cell_degree))
+    shapes = {cell: classes.shapes[classes.shape_of[cell]] for cell in plate.curved}
+    own = {cell: curved_integrals(shape, layout.cell_degree).root for cell, shape in shapes.items()}
     ground, mass = (
-        lumped_squares(lumps, factor, space.cells, layout.vertex_rows)
+        lumped_squares(lumps, factor, own, space.cells, layout.vertex_rows)
         for lumps in (springs(plate), masses(plate))
     )
-    constant = np.array([block.rows.start for block in layout.blocks.values() if not block.slope])
-    return ApproxPencil(space.numbering, space.classes, space.scaling, bending, ground, mass, constant)
+    return ApproxPencil(space.numbering, classes, space.scaling, bending, ground, mass, _constant(space))
 
 
 class HhoMethod:
@@ -62,9 +86,20 @@ class HhoMethod:
         layout = eigenvalue_layout(plate, degree)
         return cls(layout, float_stabilization(layout, stabilization), sigma)
 
+    def _curved_factors(self, shape: Shape) -> tuple[Array, ...]:
+        (direct, inverse), (energy, compliance) = describe_in_floats([shape])
+        return _curved_element(self.layout).factors(
+            curved_integrals(shape, self.layout.cell_degree),
+            Metric(direct[..., 0], inverse[..., 0]),
+            Moduli(energy[..., 0], compliance[..., 0]),
+            self._sigma * float(shape.rigidity.coercivity),
+        )
+
     def factors(self, shapes: list[Shape]) -> list[tuple[Array, ...]]:
         """Return for each shape the two factors of its energy, the last of them R, and the two of s_T."""
-        new = list(dict.fromkeys(shape for shape in shapes if shape not in self._known))
+        unknown = dict.fromkeys(shape for shape in shapes if shape not in self._known)
+        self._known.update((shape, self._curved_factors(shape)) for shape in unknown if shape.centre)
+        new = [shape for shape in unknown if not shape.centre]
         for batch in batches(len(new), 4 * self.layout.size**2):
             metric, moduli = describe_in_floats([new[index] for index in batch])
             moments, coefficients = float_element(self.layout).reconstruct(metric, moduli)
@@ -73,13 +108,15 @@ class HhoMethod:
             self._known.update(zip((new[index] for index in batch), parts, strict=True))
         return [self._known[shape] for shape in shapes]
 
-    def stiffness(self, shapes: list[Shape]) -> Array:
+    def stiffness(self, shapes: list[Shape], size: int) -> Array:
         matrices = {
             shape: moments.T @ coefficients + functionals.T @ weighted
             for shape in set(shapes)
             for moments, coefficients, functionals, weighted in self.factors([shape])
         }
-        stack = np.array([matrices[shape] for shape in shapes])
+        stack = np.zeros((len(shapes), size, size))
+        for matrix, shape in zip(stack, shapes, strict=True):
+            matrix[: len(matrices[shape]), : len(matrices[shape])] = matrices[shape]
         return (stack + stack.transpose(0, 2, 1)) / 2
 
 
@@ -103,7 +140,9 @@ class HhoProblem:
         method.factors(classes.shapes)
 
         def stiffness(shapes: Array) -> Array:
-            return method.stiffness([classes.shapes[shape] for shape in shapes])
+            return method.stiffness(
+                [classes.shapes[shape] for shape in shapes], local_size(plate, method.layout)
+            )
 
         self.pencil = approx_hho_pencil(plate, self.space, stiffness)
 
@@ -124,13 +163,13 @@ class HhoProblem:
         local, factors = self.pencil.local(vectors), self.method.factors(classes.shapes)
         # Without the constant part, on which all factors but R vanish, far less cancels on small cells.
         cell_values, means = local[: layout.interior].copy(), local[0].copy()
-        local[self.pencil.constant] -= means
+        local -= self.pencil.constant.T[:, :, None] * means
         reconstruction = np.empty((len(factors[0][1]), *local.shape[1:]))
         energy, penalty = np.empty((2, *local.shape[1:]))
         order = np.argsort(classes.shape_of, kind="stable")
         groups = np.split(order, np.flatnonzero(np.diff(classes.shape_of[order])) + 1)
         for cells, tables in zip(groups, factors, strict=True):
-            values = local[:, cells].reshape(layout.size, -1)
+            values = local[: tables[0].shape[1], cells].reshape(tables[0].shape[1], -1)
             moments, coefficients, functionals, weighted = (
                 (table @ values).reshape(len(table), len(cells), -1) for table in tables
             )

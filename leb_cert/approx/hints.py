@@ -29,7 +29,7 @@ class Spectrum:
         """A shift close below the rough first eigenvalues in `near` saves iterations."""
         self.pencil, self.plan = pencil, Plan(plate.mesh, pencil)
         points = plate.mesh.points
-        extent = (points.max(axis=0) - points.min(axis=0)).max() / plate.mesh.denominator
+        extent = float((points.max(axis=0) - points.min(axis=0)).max() / plate.mesh.denominator)
         self.rigid = rigid_motions(plate)
         shifts = [-30 / extent**4 if self.rigid else 0.0]
         if len(near) and not self.rigid and (close := min(near) - 0.1 * np.ptp(near) - 1e-6 * min(near)) > 0:

@@ -31,6 +31,7 @@ def singular_vertices(plate: Plate) -> list[int]:
     edges = [facet.edges[0] for facet in problem.boundary]
     edges += [edge for region in problem.regions for edge in region.edges]
     edges += [line.edge for line in problem.lines]
+    edges += [(side.arc.start, side.arc.end) for side in problem.arcs if side.arc.start != side.arc.end]
     locator = Locator(mesh)
     ends = {locator.vertex(end, "a corner") for edge in edges for end in edge}
     # Lines may also cross each other, or the edge of a region.
@@ -52,7 +53,7 @@ class Refiner:
     """
 
     def __init__(self, plate: Plate, degree: int) -> None:
-        self.bisection = Bisection(plate.mesh)
+        self.bisection = Bisection.of(plate)
         self._smooth_bits = 2 * (degree + 1) / plate.mesh.dimension
         self._reach = 0.45 if plate.mesh.dimension == 3 else 3.0 ** -(degree + 1)
         self.corners = singular_vertices(plate)

@@ -1,6 +1,6 @@
 """The float form of a pencil, for the HHO and the C¹ spaces alike."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -76,10 +76,21 @@ class Squares:
         return numbers
 
 
-def lumped_squares(lumps: Lumps, factor: Array, cells: Array, vertex_rows: Sequence[int]) -> list[Squares]:
-    """Return the float form of `lumps.terms`, where mean_T(v²) is ‖factor · v‖². The points come last."""
+def lumped_squares(
+    lumps: Lumps, factor: Array, own: Mapping[int, Array], cells: Array, vertex_rows: Sequence[int]
+) -> list[Squares]:
+    """Return the float form of `lumps.terms`. The points come last.
+
+    mean_T(v²) is ‖factor · v‖², unless the cell has its `own` factor.
+    """
     present = np.flatnonzero(lumps.cells != 0)
-    squares = [Squares(present, doubles(lumps.cells[present]), factor)] if len(present) else []
+    special, squares = np.isin(present, list(own)), []
+    if len(plain := present[~special]):
+        squares.append(Squares(plain, doubles(lumps.cells[plain]), factor))
+    if len(others := present[special]):
+        squares.append(
+            Squares(others, doubles(lumps.cells[others]), np.array([own[cell] for cell in others]))
+        )
     if lumps.vertices:
         owners, corners, weights = (np.array(part) for part in zip(*lumps.corners(cells), strict=True))
         picks = np.eye(max(vertex_rows) + 1)[np.array(vertex_rows)[corners], None]
@@ -91,8 +102,8 @@ def lumped_squares(lumps: Lumps, factor: Array, cells: Array, vertex_rows: Seque
 class ApproxPencil:
     """A is the sum of `ground` and of the cells' weighted `bending(shapes)`, and B is the sum of `mass`.
 
-    The *image* of a vector x has the squared length xᵀBx. `constant` lists a cell's unknowns that are one
-    for the function 1; the others are zero.
+    The *image* of a vector x has the squared length xᵀBx. `constant[T]` marks the cell's unknowns that are
+    one for the function 1; the others are zero. It marks none if the cell cannot hold that function.
     """
 
     numbering: Numbering

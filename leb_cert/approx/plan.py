@@ -23,7 +23,8 @@ _SCALE_STEP = 2.0**5
 
 def _floating_patches(mesh: Mesh, pencil: ApproxPencil) -> dict[int, Array]:
     """Return groups of small cells that touch no support, each under the unknown that is pinned for it."""
-    values = pencil.numbering.dofs[:, pencil.constant]
+    dofs, constant = pencil.numbering.dofs, pencil.constant
+    floating = np.any(constant, axis=1) & np.all(~constant | (dofs >= 0), axis=1)
     sizes = np.sqrt((mesh.squared_diameters / mesh.squared_diameters.max()).astype(float))
     links = mesh.neighbours
     patches: dict[int, Array] = {}
@@ -33,8 +34,9 @@ def _floating_patches(mesh: Mesh, pencil: ApproxPencil) -> dict[int, Array]:
         labels = component_labels(len(mesh), links[small[links].all(axis=1)])
         for label in np.unique(labels[sizes < limit / _SCALE_STEP]):
             cells = np.flatnonzero(labels == label)
-            if (values[cells] >= 0).all() and not np.isin(list(patches), values[cells]).any():
-                patches[int(values[cells[sizes[cells].argmin()], -1])] = cells
+            if floating[cells].all() and not np.isin(list(patches), dofs[cells]).any():
+                smallest = cells[sizes[cells].argmin()]
+                patches[int(dofs[smallest, constant[smallest]][-1])] = cells
         limit /= _SCALE_STEP
     return patches
 
@@ -53,9 +55,11 @@ class Plan:
         self.fronts = plan_fronts(self.numbering, self.groups)
         lifts, forces = np.zeros((2, len(patches), whole.size + 1, 1))
         for lift, force, cells in zip(lifts, forces, patches.values(), strict=True):
-            lift[whole.dofs[cells][:, pencil.constant]] = 1
-            raised = lift[whole.dofs[:, pencil.constant], 0]
-            self._add_forces(force, lift, np.flatnonzero(raised.any(axis=1) & ~raised.all(axis=1)))
+            lift[whole.dofs[cells][pencil.constant[cells]]] = 1
+            raised = lift[whole.dofs, 0] == 1
+            self._add_forces(
+                force, lift, np.flatnonzero(raised.any(axis=1) & (raised != pencil.constant).any(axis=1))
+            )
         self.lifts, self.forces = lifts[:, :-1, 0].T, forces[:, :-1, 0].T
         if patches:
             self.forces += pencil.times(pencil.ground, self.lifts)

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from leb_cert.approx.c1.floats import approx_c1_pencil
+from leb_cert.approx.c1.floats import C1Problem
 from leb_cert.approx.c1.proposals import propose_functions
 from leb_cert.approx.c1.space import C1Space, c1_space
 from leb_cert.approx.floats import FLOATS
@@ -61,6 +61,6 @@ class Searcher:
         space = self.upper[0] if self.upper else c1_space(plate, degree)
 
         def spectrum() -> Spectrum:
-            return self.upper[1] if self.upper else Spectrum(plate, approx_c1_pencil(space), self.near)
+            return self.upper[1] if self.upper else Spectrum(plate, C1Problem(space).pencil, self.near)
 
         return propose_functions(space, cache(spectrum), count, self.precision, self.least_gain)

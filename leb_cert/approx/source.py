@@ -4,20 +4,20 @@ import math
 
 import numpy as np
 
+from leb_cert.approx.basis import basis_values, quadrature
 from leb_cert.approx.estimators import jump_indicators
 from leb_cert.approx.factor import Factorisation
 from leb_cert.approx.floats import FLOATS, doubles
 from leb_cert.approx.formula import Load
-from leb_cert.approx.hho import HhoMethod, HhoProblem, root_mean_squares
+from leb_cert.approx.hho import HhoMethod, HhoProblem, curved_integrals, root_mean_squares
 from leb_cert.approx.plan import Plan
-from leb_cert.approx.sampling import basis_values, physical_points, quadrature
 from leb_cert.elements.hho import Residual, gradient_product
 from leb_cert.elements.hho_tables import Layout, SideUnknowns
 from leb_cert.elements.shapes import Metric, Moduli
 from leb_cert.elements.stabilizations import Penalty
 from leb_cert.errors import InputError
 from leb_cert.geometry.plate import Plate
-from leb_cert.geometry.vectors import Array
+from leb_cert.geometry.vectors import Array, spans
 from leb_cert.proof.bounds import rigid_motions
 
 
@@ -53,22 +53,38 @@ def source_method(plate: Plate, degree: int, cell_degree: int) -> HhoMethod:
         raise InputError(
             "these supports let the plate move as a rigid body, so a load has no unique deflection"
         )
+    if plate.curved and cell_degree != degree + 2:
+        raise InputError("on a plate with arcs the cell degree must be the degree plus two")
     layout = Layout(plate.mesh.dimension, degree, cell_degree)
     return HhoMethod(layout, SourceStabilization(layout), 1.0)
 
 
-def _project(plate: Plate, load: Load, degree: int) -> tuple[Array, Array]:
-    """Return the Dubiner coefficients (basis, cells) of the load, and the mean square of what they miss."""
-    barycentric, weights = quadrature(plate.mesh.dimension, 2 * degree + 6)
-    points = physical_points(plate.mesh, barycentric)
-    values = np.broadcast_to(np.asarray(load(*np.moveaxis(points, -1, 0)), dtype=float), points.shape[:2])
+def _load_at(load: Load, points: Array) -> Array:
+    values = np.broadcast_to(np.asarray(load(*np.moveaxis(points, -1, 0)), dtype=float), points.shape[:-1])
     if len(places := points[~(np.abs(values) < 1e100)]):
-        raise InputError(
-            f"the load is not a finite number below 1e100 at ({', '.join(f'{x:.6g}' for x in places[0])})"
-        )
-    basis = basis_values(degree, barycentric)
-    coefficients = (values * weights) @ basis / root_mean_squares(plate.mesh.dimension, degree) ** 2
-    return coefficients.T, (values - coefficients @ basis.T) ** 2 @ weights
+        where = ", ".join(f"{x:.6g}" for x in places[0])
+        raise InputError(f"the load is not a finite number below 1e100 at ({where})")
+    return values
+
+
+def _moments(problem: HhoProblem, load: Load) -> tuple[Array, Array]:
+    """Return the load's means against the basis, as (basis, cells), and the mean square of what they miss."""
+    plate, space, degree = problem.plate, problem.space, problem.method.layout.cell_degree
+    corners, straight = plate.mesh.rounded_points[space.cells], ~space.classes.is_curved
+    barycentric, weights = quadrature(plate.mesh.dimension, 2 * degree + 6)
+    values, basis = _load_at(load, barycentric @ corners[straight]), basis_values(degree, barycentric)
+    moments, missed = np.zeros((len(corners), basis.shape[1])), np.zeros(len(corners))
+    moments[straight] = (values * weights) @ basis
+    coefficients = moments[straight] / root_mean_squares(plate.mesh.dimension, degree) ** 2
+    missed[straight] = (values - coefficients @ basis.T) ** 2 @ weights
+    for cell in plate.curved:
+        integrals = curved_integrals(space.classes.shapes[space.classes.shape_of[cell]], degree + 2)
+        places, weights = integrals.area_rule
+        values = _load_at(load, corners[cell, 0] + places @ spans(corners[cell])) * np.sqrt(weights)
+        basis = integrals.basis_values(places, degree) * np.sqrt(weights)[:, None]
+        moments[cell] = values @ basis
+        missed[cell] = np.sum((values - basis @ np.linalg.lstsq(basis, values)[0]) ** 2)
+    return moments.T, missed
 
 
 class SourceSolution:
@@ -76,15 +92,17 @@ class SourceSolution:
 
     def __init__(self, plate: Plate, method: HhoMethod, load: Load) -> None:
         self.plate, self.problem, layout = plate, HhoProblem(plate, method), method.layout
-        pencil, degree = self.problem.pencil, layout.cell_degree
+        pencil = self.problem.pencil
         stiffness_weight, volumes = pencil.bending_weights, pencil.measures
-        coefficients, missed = _project(plate, load, degree)
-        coefficients = self.problem.reorder(coefficients[:, :, None], degree, to_sorted=False)[:, :, 0]
-        moments = coefficients * root_mean_squares(layout.dimension, degree)[:, None] ** 2 * volumes
-        vector = Factorisation(Plan(plate.mesh, pencil), 0.0).solve(pencil.gather(moments[:, :, None]))
+
+        def load_vector(means: Array) -> Array:
+            return pencil.gather((means * volumes)[:, :, None])
+
+        means, missed = _moments(self.problem, load)
+        vector = Factorisation(Plan(plate.mesh, pencil), 0.0).solve(load_vector(means))
         self.functions = functions = self.problem.functions(vector)
         jumps = jump_indicators(plate, functions.reconstruction, layout.degree + 2)
         self.indicators: Array = (jumps + functions.penalty)[:, 0] + missed * volumes**2 / stiffness_weight
-        self.integral = float(functions.cell_values[0, :, 0] @ volumes)
+        self.integral = float(np.sum(vector * load_vector(_moments(self.problem, lambda *_: 1.0)[0])))
         self.energy = float(functions.energy.sum() + pencil.grounded(vector)[0])
         self.eta = math.sqrt(self.indicators.sum())

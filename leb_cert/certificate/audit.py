@@ -69,7 +69,9 @@ def stated_digits(claim: Claim) -> int:
 def checked_plate(claim: Claim) -> Plate:
     """Success proves that the stated mesh tiles the stated domain, and all that needs no eigenvalue."""
     try:
-        plate = check_tiling(claim.problem, Mesh.from_vertices(claim.vertices, claim.cells))
+        plate = check_tiling(
+            claim.problem, Mesh.from_vertices(claim.vertices, claim.cells, bool(claim.problem.arcs))
+        )
     except MeshError as error:
         raise RejectedError(f"mesh: {error}") from None
     check_constants(plate, claim.method, claim.constants)

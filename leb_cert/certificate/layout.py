@@ -109,11 +109,22 @@ class Units(Closed):
     length_unit: Number
 
 
+class Arc(Closed):
+    ends: tuple[PlanePoint, PlanePoint]
+    centre: PlanePoint
+    anticlockwise: bool
+
+
+class CurvedSide(Arc):
+    support: Literal["clamped", "simply-supported", "free"]
+
+
 class Region(Closed):
-    edges: Annotated[list[tuple[PlanePoint, PlanePoint]], Meta(min_length=1)]
+    edges: list[tuple[PlanePoint, PlanePoint]]
     rigidity: Rigidity
     mass: Number
     foundation: Number = 0
+    arcs: list[Arc] = []
 
 
 class MarkedPoint(Closed):
@@ -139,6 +150,7 @@ class GeneralProblem(Closed):
     regions: list[Region] = []
     points: list[MarkedPoint] = []
     lines: list[Line] = []
+    arcs: list[CurvedSide] = []
 
 
 class GeneralDocument(Document):

@@ -8,7 +8,18 @@ from leb_cert.certificate import layout
 from leb_cert.certificate.fields import point_reader, read_number
 from leb_cert.errors import InputError
 from leb_cert.model.material import Material, Units
-from leb_cert.model.problem import Edge, Facet, Line, MarkedPoint, Point, Problem, Region, Support
+from leb_cert.model.problem import (
+    Arc,
+    CurvedSide,
+    Edge,
+    Facet,
+    Line,
+    MarkedPoint,
+    Point,
+    Problem,
+    Region,
+    Support,
+)
 from leb_cert.model.section import Rigidity, Section
 
 
@@ -31,6 +42,9 @@ class _Places:
     def edge(self, ends: tuple[layout.Point, layout.Point]) -> Edge:
         return self.point(ends[0]), self.point(ends[1])
 
+    def arc(self, arc: layout.Arc) -> Arc:
+        return Arc(*self.edge(arc.ends), self.point(arc.centre), arc.anticlockwise)
+
 
 def _region(region: layout.Region, place: str) -> Region:
     section = Section(
@@ -38,7 +52,8 @@ def _region(region: layout.Region, place: str) -> Region:
         mass=read_number(region.mass, f"{place}.mass"),
         foundation=read_number(region.foundation, f"{place}.foundation"),
     )
-    return Region(tuple(map(_Places(place).edge, region.edges)), section)
+    places = _Places(place)
+    return Region(tuple(map(places.edge, region.edges)), section, tuple(map(places.arc, region.arcs)))
 
 
 def _marked_point(point: layout.MarkedPoint, place: str) -> MarkedPoint:
@@ -68,7 +83,7 @@ def read_problem(stated: layout.Problem | layout.GeneralProblem) -> Problem:
     problem = layout.GeneralProblem(**msgspec.structs.asdict(stated))
     if (problem.poisson is None) == (problem.rigidity is None):
         raise InputError("problem: it needs either poisson or rigidity, and the other must be null")
-    boundary, lines = _Places("problem.boundary"), _Places("problem.lines")
+    boundary, lines, arcs = (_Places(f"problem.{key}") for key in ("boundary", "lines", "arcs"))
     rigidity = None if problem.rigidity is None else _numbers(problem.rigidity, "problem.rigidity")
     return Problem(
         dimension=problem.dimension,
@@ -82,4 +97,5 @@ def read_problem(stated: layout.Problem | layout.GeneralProblem) -> Problem:
         regions=tuple(_region(part, f"problem.regions[{i}]") for i, part in enumerate(problem.regions)),
         points=tuple(_marked_point(part, f"problem.points[{i}]") for i, part in enumerate(problem.points)),
         lines=tuple(Line(lines.edge(line.edge), Support(line.support)) for line in problem.lines),
+        arcs=tuple(CurvedSide(arcs.arc(side), Support(side.support)) for side in problem.arcs),
     )

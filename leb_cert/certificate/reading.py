@@ -85,7 +85,8 @@ def _check_sizes(document: layout.Document) -> None:
     limits.require_range("the number of boundary edges", len(edges), 0, layout.EDGES)
     if isinstance(document, layout.GeneralDocument):
         problem = document.problem
-        edges_of_regions = sum(len(region.edges) for region in problem.regions)
+        edges_of_regions = sum(len(region.edges) + len(region.arcs) for region in problem.regions)
+        limits.require_range("the number of arcs", len(problem.arcs), 0, limits.ARCS)
         limits.require_few_parts(
             len(problem.points), len(problem.lines), len(problem.regions), edges_of_regions
         )

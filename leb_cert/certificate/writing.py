@@ -8,11 +8,21 @@ from typing import Any
 from leb_cert.certificate.claim import FIRST_FORMAT, SECOND_FORMAT, Bound, Claim, Method
 from leb_cert.certificate.layout import UPPER_ELEMENT
 from leb_cert.model.material import Material, Units
-from leb_cert.model.problem import MarkedPoint, Point, Problem, Region
+from leb_cert.model.problem import Arc, MarkedPoint, Point, Problem, Region
 from leb_cert.numbers import decimal_exponent, format_number
 
 _ORDER = ("format", "bounds", "problem", "constants", "method", "mesh", "provenance", "signatures")
-_ONE_ITEM_PER_LINE = ("bounds", "boundary", "regions", "points", "lines", "vertices", "cells", "signatures")
+_ONE_ITEM_PER_LINE = (
+    "bounds",
+    "boundary",
+    "arcs",
+    "regions",
+    "points",
+    "lines",
+    "vertices",
+    "cells",
+    "signatures",
+)
 
 
 def _decimal(value: Fraction | None) -> str | None:
@@ -51,11 +61,17 @@ def _without_defaults(entries: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in entries.items() if value not in (None, False, "0", [])}
 
 
+def _arc(arc: Arc) -> dict[str, Any]:
+    *ends, centre = _points([arc.start, arc.end, arc.centre])
+    return {"ends": ends, "centre": centre, "anticlockwise": arc.anticlockwise}
+
+
 def _region(region: Region) -> dict[str, Any]:
     section = region.section
     numbers = _table({"mass": section.mass, "foundation": section.foundation})
     edges = [_points(edge) for edge in region.edges]
-    return _without_defaults({"rigidity": _table(section.rigidity.laminate), **numbers, "edges": edges})
+    optional = _without_defaults({**numbers, "arcs": [_arc(arc) for arc in region.arcs]})
+    return {"rigidity": _table(section.rigidity.laminate), **optional, "edges": edges}
 
 
 def _marked_point(point: MarkedPoint) -> dict[str, Any]:
@@ -66,6 +82,7 @@ def _marked_point(point: MarkedPoint) -> dict[str, Any]:
 def _problem(problem: Problem) -> dict[str, Any]:
     material = problem.material
     general = {
+        "arcs": [{"support": str(side.support), **_arc(side.arc)} for side in problem.arcs],
         "units": _table(vars(material)) if isinstance(material, Units) else None,
         "rigidity": problem.rigidity and _table(problem.rigidity.laminate),
         "foundation": _decimal(problem.foundation),

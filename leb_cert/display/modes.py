@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from leb_cert.approx.basis import basis_values, quadrature
 from leb_cert.approx.hho import HhoMethod, HhoProblem
 from leb_cert.approx.hints import Spectrum
-from leb_cert.approx.sampling import basis_values, quadrature
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array

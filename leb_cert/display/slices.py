@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from leb_cert.approx.sampling import quadrature
+from leb_cert.approx.basis import quadrature
 from leb_cert.display.modes import Modes
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.vectors import Array

@@ -10,7 +10,7 @@ from leb_cert import limits
 from leb_cert.certificate.claim import Method
 from leb_cert.driver.memory import memory_limit
 from leb_cert.elements.hho_space import vertex_order
-from leb_cert.elements.shapes import classify
+from leb_cert.elements.shapes import apex_first, classify
 from leb_cert.errors import InputError
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
@@ -31,7 +31,7 @@ class Cost:
 
 
 def count_shapes(plate: Plate) -> int:
-    cells = np.take_along_axis(plate.mesh.cells, vertex_order(plate.mesh), axis=1)
+    cells = np.take_along_axis(plate.mesh.cells, apex_first(plate, vertex_order(plate.mesh)), axis=1)
     return len(classify(plate, cells).shapes)
 
 

@@ -48,6 +48,15 @@ def ball_matrix(array: Array) -> arb_mat:
     return arb_mat(*array.shape, array.ravel().tolist())
 
 
+def padded(matrix: arb_mat, size: int) -> arb_mat:
+    """Return a square matrix with rows and columns of zeros added."""
+    if matrix.nrows() == size:
+        return matrix
+    larger = np.zeros((size, size), dtype=object)
+    larger[: matrix.nrows(), : matrix.ncols()] = entries(matrix)
+    return ball_matrix(larger)
+
+
 def diagonal(values: Sequence[Scalar] | Array) -> fmpq_mat:
     matrix = fmpq_mat(len(values), len(values))
     for index, value in enumerate(values):
@@ -88,6 +97,9 @@ class Exact:
 
     def pack(self, array: Array) -> Matrix:
         return exact_matrix(array)
+
+    def unpack(self, matrix: Matrix) -> Array:
+        return entries(matrix)
 
     def times(self, matrix: Matrix, array: Array) -> Array:
         """Multiply along the first axis of an array."""

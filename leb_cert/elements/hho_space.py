@@ -1,5 +1,6 @@
 """The global HHO space of a plate, and its pencil."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -8,13 +9,34 @@ from itertools import permutations
 import numpy as np
 from flint import arb_mat, ctx, fmpq
 
-from leb_cert.elements.algebra import BALLS, Exact, Matrix, Scalar, diagonal, rational, rationals
+from leb_cert.elements.algebra import (
+    BALLS,
+    Exact,
+    Matrix,
+    Scalar,
+    diagonal,
+    padded,
+    rational,
+    rationals,
+    working_precision,
+)
+from leb_cert.elements.arcs.geometry import CurvedShape
+from leb_cert.elements.arcs.hho import CurvedElement, arc_rows
+from leb_cert.elements.arcs.integrals import Integrals, guard_bits
 from leb_cert.elements.hho import HhoElement
 from leb_cert.elements.hho_tables import Layout
 from leb_cert.elements.lumps import Lumps, masses, springs
-from leb_cert.elements.pencil import Numbering, Pencil, Scaling, Tables, Term
+from leb_cert.elements.pencil import CellTables, Numbering, Pencil, Scaling, Tables, Term
 from leb_cert.elements.polynomials import Simplex, mean_squares, sides
-from leb_cert.elements.shapes import CellClasses, Metric, Moduli, classify, describe_exactly
+from leb_cert.elements.shapes import (
+    CellClasses,
+    Metric,
+    Moduli,
+    Shape,
+    apex_first,
+    classify,
+    describe_exactly,
+)
 from leb_cert.elements.stabilizations import STABILIZATIONS, Stabilization
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
@@ -63,7 +85,7 @@ def side_positions(order: Array, side: Simplex) -> Array:
 
 
 def _fixed_unknowns(plate: Plate) -> dict[tuple[int, bool], Array]:
-    """Say, by dimension and by value or slope, which sides a support or a pin fixes."""
+    """Say, by dimension and by value or slope, which sides have no unknowns."""
     mesh, n = plate.mesh, plate.mesh.dimension
     ridges = mesh.entities(n - 2)
     ridge = np.zeros(len(ridges.vertices), dtype=bool)
@@ -74,8 +96,8 @@ def _fixed_unknowns(plate: Plate) -> dict[tuple[int, bool], Array]:
     ridge[plate.pins] = True
     return {
         (n, False): np.zeros(len(mesh), dtype=bool),
-        (n - 1, False): plate.fixes_value,
-        (n - 1, True): plate.fixes_slope,
+        (n - 1, False): plate.fixes_value | plate.is_chord,
+        (n - 1, True): plate.fixes_slope | plate.is_chord,
         (n - 2, False): ridge,
     }
 
@@ -88,28 +110,39 @@ def _altitude_factors(mesh: Mesh) -> Array:
     return rationals(volumes * largest[mesh.faces.of_cell], squared[mesh.faces.of_cell])
 
 
+def local_size(plate: Plate, layout: Layout) -> int:
+    """On a plate with arcs every cell has room for an arc's unknowns."""
+    return arc_rows(layout)[1].stop if plate.curved else layout.size
+
+
 def _numbering(plate: Plate, layout: Layout, order: Array) -> Numbering:
     """Give the unknowns of each side of the mesh one set of numbers, unless they are fixed."""
     mesh, fixed, cells = plate.mesh, _fixed_unknowns(plate), np.arange(len(plate.mesh))
-    labels = np.zeros((len(mesh), layout.size), dtype=np.int64)
+    labels = np.full((len(mesh), local_size(plate, layout)), -1)
     starts: dict[tuple[int, bool], int] = {}
     for block in layout.blocks.values():
         key, width = (len(block.side) - 1, block.slope), len(block.mean_squares)
         start = starts.setdefault(key, int(labels.max()) + 1)
         numbers = mesh.entities(key[0]).of_cell[cells, side_positions(order, block.side)][:, None]
         labels[:, block.rows] = np.where(fixed[key][numbers], -1, start + numbers * width + np.arange(width))
+    for cell, curved in plate.curved.items():
+        for rows, is_fixed in zip(
+            arc_rows(layout), (curved.support.fixes_value, curved.support.fixes_slope), strict=True
+        ):
+            if not is_fixed:
+                labels[cell, rows] = labels.max() + 1 + np.arange(rows.stop - rows.start)
     return Numbering.from_labels(labels, layout.interior)
 
 
-def _scaling(mesh: Mesh, layout: Layout, order: Array) -> Scaling:
+def _scaling(plate: Plate, layout: Layout, order: Array) -> Scaling:
     """Return the P_T. A slope is multiplied by its face's altitude factor, and every other unknown by one.
 
     On an edge that the cell runs backwards, the coefficients of odd degree also change their sign.
     """
-    altitudes = _altitude_factors(mesh)
+    mesh, altitudes = plate.mesh, _altitude_factors(plate.mesh)
     factors = np.append(fmpq(1), altitudes)
     places = 1 + np.arange(altitudes.size).reshape(altitudes.shape)
-    index = np.zeros((len(mesh), layout.size), dtype=np.int64)
+    index = np.zeros((len(mesh), local_size(plate, layout)), dtype=np.int64)
     negated = np.zeros(index.shape, dtype=bool)
     for block in layout.blocks.values():
         if block.slope:
@@ -126,9 +159,9 @@ def eigenvalue_layout(plate: Plate, degree: int) -> Layout:
 
 
 def hho_space(plate: Plate, layout: Layout) -> HhoSpace:
-    order = vertex_order(plate.mesh)
+    order = apex_first(plate, vertex_order(plate.mesh))
     cells = np.take_along_axis(plate.mesh.cells, order, axis=1)
-    numbering, scaling = _numbering(plate, layout, order), _scaling(plate.mesh, layout, order)
+    numbering, scaling = _numbering(plate, layout, order), _scaling(plate, layout, order)
     return HhoSpace(layout, order, cells, numbering, classify(plate, cells), scaling)
 
 
@@ -148,19 +181,55 @@ def _ball_element(layout: Layout, stabilization: str, precision: int) -> tuple[H
     return HhoElement(layout, BALLS), STABILIZATIONS[stabilization](layout, BALLS)
 
 
+@cache
+def _curved_element(layout: Layout, precision: int) -> CurvedElement:
+    return CurvedElement(layout, BALLS)
+
+
+def curved_stiffness(layout: Layout, shape: Shape, sigma: Fraction) -> arb_mat:
+    """Enclose for a curved cell what `cell_stiffness` returns."""
+    with working_precision(ctx.prec + guard_bits(layout.cell_degree)):
+        integrals = Integrals(CurvedShape.of(shape), layout.cell_degree)
+        weight = rational(sigma * shape.rigidity.coercivity)
+        parts = _curved_element(layout, ctx.prec).factors(integrals, *describe_exactly(shape), weight)
+    return parts.moments.transpose() * parts.coefficients + parts.residuals.transpose() * parts.weighted
+
+
+def curved_means(layout: Layout, shape: Shape) -> arb_mat:
+    with working_precision(ctx.prec + guard_bits(layout.cell_degree)):
+        return Integrals(CurvedShape.of(shape), layout.cell_degree).products()
+
+
+def curved_tables(classes: CellClasses, build: Callable[[Shape], arb_mat]) -> CellTables:
+    numbers, table_of = np.unique(classes.shape_of[classes.is_curved], return_inverse=True)
+    of_cell = np.zeros_like(classes.shape_of)
+    of_cell[classes.is_curved] = table_of
+    return CellTables(
+        classes.is_curved, Tables(len(numbers), lambda i: build(classes.shapes[numbers[i]])), of_cell
+    )
+
+
 def hho_pencil(plate: Plate, space: HhoSpace, stabilization: str, sigma: Fraction) -> Pencil:
     """Return the pencil whose eigenvalues are λ_h. Its first term is the bending energy."""
-    layout, classes = space.layout, space.classes
+    layout, classes, size = space.layout, space.classes, local_size(plate, space.layout)
 
-    def bending(shape: int) -> arb_mat:
+    def bending(number: int) -> arb_mat:
+        shape = classes.shapes[number]
+        if shape.centre:
+            return curved_stiffness(layout, shape, sigma)
         element = _ball_element(layout, stabilization, ctx.prec)
-        return cell_stiffness(*element, *describe_exactly(classes.shapes[shape]), rational(sigma))
+        return padded(cell_stiffness(*element, *describe_exactly(shape), rational(sigma)), size)
+
+    norms = mean_squares(layout.dimension, layout.cell_degree)
+    flat = Tables(1, lambda _: arb_mat(diagonal(norms)), diagonal=True)
+    means = [
+        CellTables(~classes.is_curved, flat, 0 * classes.shape_of),
+        curved_tables(classes, lambda shape: curved_means(layout, shape)),
+    ]
 
     def terms(lumps: Lumps) -> list[Term]:
         return lumps.terms(means, slice(0, layout.interior), space.cells, layout.vertex_rows)
 
-    norms = mean_squares(layout.dimension, layout.cell_degree)
-    means = Tables(1, lambda _: arb_mat(diagonal(norms)), diagonal=True)
     tables = Tables(len(classes.shapes), bending)
-    stiffness = [Term(slice(0, layout.size), classes.bending_weights, tables, classes.shape_of)]
+    stiffness = [Term(slice(0, size), classes.bending_weights, tables, classes.shape_of)]
     return Pencil(space.numbering, space.scaling, stiffness + terms(springs(plate)), terms(masses(plate)))

@@ -111,15 +111,20 @@ def _add_tangential(
 
 
 @cache
-def hessian_moments(layout: Layout) -> list[fmpq_mat]:
-    """Return, for each a ≤ b, the functionals v ↦ mean(w ∂_ab v) for the basis functions w of degree k."""
+def hessian_moments(layout: Layout, faces: tuple[Simplex, ...] | None = None) -> list[fmpq_mat]:
+    """Return, for each a ≤ b, the functionals v ↦ mean(w ∂_ab v) for the basis functions w of degree k.
+
+    With `faces`, return only what integration by parts leaves on those faces and their ridges.
+    """
     n, k = layout.dimension, layout.degree
     tables = []
     for a, b in tensor_components(n):
         first, second = direction(n, 0, a + 1), direction(n, 0, b + 1)
         weights = np.zeros((layout.size, space_size(n, k)), dtype=object)
-        _add_mean(weights, layout.blocks[layout.cell, False], derivative(k, second) * derivative(k, first), 1)
-        for face in layout.faces:
+        if faces is None:
+            twice = derivative(k, second) * derivative(k, first)
+            _add_mean(weights, layout.blocks[layout.cell, False], twice, 1)
+        for face in faces or layout.faces:
             i, trace = layout.opposite(face), restriction(n, k, face)
             if second[i]:
                 _add_mean(weights, layout.blocks[face, False], trace * derivative(k, first), n * second[i])

@@ -8,14 +8,17 @@ import numpy as np
 from flint import arb_mat, fmpq
 
 from leb_cert.elements.algebra import fractions, rational
-from leb_cert.elements.pencil import Tables, Term
+from leb_cert.elements.pencil import CellTables, Tables, Term, without_zeros
 from leb_cert.elements.shapes import cell_measures
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 
 
 class Lumps(NamedTuple):
-    """The form Σ_T cells[T] · mean_T(uv) + Σ_V vertices[V] · u(V) v(V), with rational weights ≥ 0."""
+    """The form Σ_T cells[T] · mean_T(uv) + Σ_V vertices[V] · u(V) v(V), with rational weights ≥ 0.
+
+    On a curved cell, mean_T stands for ∫_T divided by the area of its triangle.
+    """
 
     cells: Array
     vertices: dict[int, fmpq]
@@ -25,17 +28,19 @@ class Lumps(NamedTuple):
         _, first = np.unique(cells, return_index=True)
         return [(*divmod(int(first[v]), cells.shape[1]), weight) for v, weight in self.vertices.items()]
 
-    def terms(self, means: Tables, rows: slice, cells: Array, vertex_rows: Sequence[int]) -> list[Term]:
+    def terms(
+        self, means: Sequence[CellTables], rows: slice, cells: Array, vertex_rows: Sequence[int]
+    ) -> list[Term]:
         """`means` holds mean_T(uv) on the `rows`. The value at a cell's vertex i is in `vertex_rows[i]`."""
         at_corners = np.zeros(cells.shape, dtype=object)
         for cell, corner, weight in self.corners(cells):
             at_corners[cell, corner] = weight
         first, one = np.zeros(len(cells), dtype=int), Tables(1, lambda _: arb_mat([[1]]))
-        terms = [Term(rows, self.cells, means, first)]
+        terms = [part.term(rows, self.cells) for part in means]
         terms += [
             Term(slice(row, row + 1), at_corners[:, i], one, first) for i, row in enumerate(vertex_rows)
         ]
-        return [term for term in terms if (term.weights != 0).any()]
+        return without_zeros(terms)
 
 
 def _lumps(plate: Plate, per_area: list[Fraction], at_points: list[Fraction]) -> Lumps:

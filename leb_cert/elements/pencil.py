@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from flint import arb, arb_mat, ctx
@@ -124,6 +124,21 @@ class Term:
 
 
 Form = Sequence[Term]
+
+
+class CellTables(NamedTuple):
+    """Each cell T that is `present` has the table `tables[table_of[T]]`."""
+
+    present: Array
+    tables: Tables
+    table_of: Array
+
+    def term(self, rows: slice, weights: Array) -> Term:
+        return Term(rows, np.where(self.present, weights, 0), self.tables, self.table_of)
+
+
+def without_zeros(terms: Sequence[Term]) -> list[Term]:
+    return [term for term in terms if (term.weights != 0).any()]
 
 
 def _add(

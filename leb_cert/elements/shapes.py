@@ -5,15 +5,17 @@ J has the cell's edges from its first vertex as columns, and h is its diameter.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import factorial, lcm
 from typing import Any, NamedTuple
 
 import numpy as np
+from flint import fmpq
 
 from leb_cert.elements.algebra import Exact, Matrix, entries, exact_matrix, fractions, rationals
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
-from leb_cert.geometry.vectors import Array, cofactors, determinant, dot, freeze, primitive, spans
+from leb_cert.geometry.vectors import Array, cofactors, determinant, dot, freeze, frozen, primitive, spans
 from leb_cert.model.section import Rigidity, tensor_components
 
 Divide = Callable[[Array, Array], Array]
@@ -42,17 +44,19 @@ class Shape:
     """Cells with one metric and the same moduli. `edges` is Jᵀ of one of them, flattened.
 
     Similar cells have one metric. Unless the rigidity is isotropic, their `orientation` matters too.
+    A curved cell has the `centre` of its arc, in reference coordinates. Its element needs the order PAB.
     """
 
     gram: tuple[int, ...]
     orientation: tuple[int, ...]
     rigidity: Rigidity
     edges: tuple[int, ...] = field(compare=False)
+    centre: tuple[fmpq, ...] = ()
 
 
 @dataclass(frozen=True)
 class CellClasses:
-    """For each cell: the number of its shape, |T| / h⁴ and |T|."""
+    """For each cell: the number of its shape, |T| / h⁴ and |T|, both of its triangle if it is curved."""
 
     shapes: list[Shape]
     shape_of: Array
@@ -62,13 +66,32 @@ class CellClasses:
     def __post_init__(self) -> None:
         freeze(self.shape_of, self.bending_weights, self.measures)
 
+    @cached_property
+    def is_curved(self) -> Array:
+        return frozen(np.array([bool(shape.centre) for shape in self.shapes])[self.shape_of])
+
 
 def cell_measures(mesh: Mesh) -> Array:
     return rationals(np.abs(mesh.determinants), factorial(mesh.dimension) * mesh.denominator**mesh.dimension)
 
 
+def apex_first(plate: Plate, order: Array) -> Array:
+    """Change an order of each cell's vertices, as positions in `mesh.cells`, to PAB if it is curved."""
+    order = order.copy()
+    for cell, curved in plate.curved.items():
+        order[cell] = np.searchsorted(plate.mesh.cells[cell], curved.vertices)
+    return order
+
+
+def reference_centre(plate: Plate, cell: int, vertices: Array) -> tuple[fmpq, ...]:
+    """Return the centre of a curved cell's arc, in the reference coordinates of these vertices."""
+    corners = plate.mesh.points[vertices]
+    edges = spans(corners)
+    return tuple(cofactors(edges[None])[0] @ (plate.curved[cell].centre - corners[0]) / determinant(edges))
+
+
 def classify(plate: Plate, cells: Array) -> CellClasses:
-    """Group the plate's cells, whose vertices may be listed in any order, by their shapes."""
+    """Group the plate's cells by their shapes. Their vertices may be listed in any order."""
     mesh, rigidities = plate.mesh, [section.rigidity for section in plate.problem.sections]
     first_equal = [rigidities.index(rigidity) for rigidity in rigidities]
     edges = primitive(spans(mesh.points[cells]).reshape(len(cells), -1))
@@ -77,12 +100,18 @@ def classify(plate: Plate, cells: Array) -> CellClasses:
     numbers: dict[tuple[object, ...], int] = {}
     shapes: list[Shape] = []
     shape_of = []
-    for gram, own, section in zip(grams.tolist(), edges.tolist(), plate.section_of.tolist(), strict=True):
+    centres = [
+        reference_centre(plate, cell, cells[cell]) if cell in plate.curved else ()
+        for cell in range(len(cells))
+    ]
+    for gram, own, section, centre in zip(
+        grams.tolist(), edges.tolist(), plate.section_of.tolist(), centres, strict=True
+    ):
         # Half a turn changes no second derivative.
         orientation = () if rigidities[section].is_isotropic else tuple(max(own, [-x for x in own]))
-        shape_of.append(numbers.setdefault((*gram, orientation, first_equal[section]), len(numbers)))
+        shape_of.append(numbers.setdefault((*gram, orientation, first_equal[section], centre), len(numbers)))
         if len(numbers) > len(shapes):
-            shapes.append(Shape(tuple(gram), orientation, rigidities[section], tuple(own)))
+            shapes.append(Shape(tuple(gram), orientation, rigidities[section], tuple(own), centre))
     measures = cell_measures(mesh)
     squared_diameters = rationals(mesh.squared_diameters, mesh.denominator**2)
     return CellClasses(shapes, np.array(shape_of), measures / squared_diameters**2, measures)

@@ -2,15 +2,14 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
-from fractions import Fraction
 
 import numpy as np
 
 from leb_cert import limits
 from leb_cert.errors import MeshError
 from leb_cert.geometry.contact import require_few_pairs
-from leb_cert.geometry.mesh import Mesh, integer_points
-from leb_cert.geometry.vectors import Array, cross, dot, primitive, spans
+from leb_cert.geometry.mesh import BoundaryFaces, Mesh, integer_points
+from leb_cert.geometry.vectors import Array, cross, dot, primitive, spans, to_fraction
 from leb_cert.model.problem import Edge, Facet, Point, Support
 
 
@@ -18,11 +17,12 @@ def _planes(normals: Array, points: Array, denominator: int) -> list[Hashable]:
     """Name the oriented line or plane through each point."""
     normals = primitive(normals)
     levels = dot(normals, points)
-    return [(*normal, Fraction(level, denominator)) for normal, level in zip(normals, levels, strict=True)]
+    return [
+        (*normal, to_fraction(level) / denominator) for normal, level in zip(normals, levels, strict=True)
+    ]
 
 
-def _face_planes(mesh: Mesh) -> list[Hashable]:
-    faces = mesh.boundary
+def _face_planes(mesh: Mesh, faces: BoundaryFaces) -> list[Hashable]:
     normals = mesh.face_normals[faces.numbers] * faces.outward[:, None].astype(object)
     return _planes(normals, mesh.points[faces.vertices[:, 0]], mesh.denominator)
 
@@ -43,15 +43,17 @@ def _merge(mesh: Mesh, edges: Iterable[tuple[int, int]]) -> list[Edge]:
     return sorted(segments)
 
 
-def describe_boundary(mesh: Mesh, supports: Sequence[Support]) -> tuple[Facet, ...]:
-    """Return the facets of a checked mesh, given one support for each face of `mesh.boundary`.
+def describe_boundary(
+    mesh: Mesh, supports: Sequence[Support], faces: BoundaryFaces | None = None
+) -> tuple[Facet, ...]:
+    """Return the facets of a checked mesh's boundary, or of some of its `faces`, given each one's support.
 
     The result depends only on the domain and its supports, not on how the mesh divides them.
     """
     groups: dict[tuple[Hashable, Support], list[tuple[int, int]]] = defaultdict(list)
-    faces = mesh.boundary
+    faces = mesh.boundary if faces is None else faces
     for plane, support, face, outward in zip(
-        _face_planes(mesh), supports, faces.vertices.tolist(), faces.outward, strict=True
+        _face_planes(mesh, faces), supports, faces.vertices.tolist(), faces.outward, strict=True
     ):
         face = face if outward > 0 else face[::-1]
         edges = [tuple(face)] if mesh.dimension == 2 else zip(face, face[1:] + face[:1], strict=True)
@@ -84,26 +86,28 @@ def _covers(facet: Facet, normal: Array, point: Point) -> bool:
     return sum(crossings) % 2 == 1
 
 
-def face_supports(mesh: Mesh, boundary: Sequence[Facet]) -> list[Support]:
-    """Look up the support of each face of `mesh.boundary`. Only `tiling.check_tiling` proves it right."""
+def face_supports(mesh: Mesh, boundary: Sequence[Facet], faces: BoundaryFaces) -> list[Support]:
+    """Look up the support of each of the faces. Only `tiling.check_tiling` proves it right."""
     kinds = {facet.support for facet in boundary}
     if len(kinds) == 1:
-        return [*kinds] * len(mesh.boundary.numbers)
+        return [*kinds] * len(faces.numbers)
     by_plane = defaultdict(list)
     for facet in boundary:
         if (normal := facet_normal(facet)).any():
             by_plane[_planes(normal[None], *integer_points(facet.edges[0][:1]))[0]].append((facet, normal))
-    planes, supports = _face_planes(mesh), []
+    planes, supports = _face_planes(mesh, faces), []
     edges = {
         plane: sum(len(facet.edges) for facet, _ in found)
         for plane, found in by_plane.items()
         if len(found) > 1
     }
     require_few_pairs(sum(edges.get(plane, 0) for plane in planes), limits.EXACT_PAIRS)
-    for plane, face in zip(planes, mesh.boundary.vertices, strict=True):
+    for plane, face in zip(planes, faces.vertices, strict=True):
         candidates = by_plane[plane]
         if len(candidates) > 1:
-            centre = tuple(Fraction(x, mesh.denominator * len(face)) for x in mesh.points[face].sum(axis=0))
+            centre = tuple(
+                to_fraction(x) / (mesh.denominator * len(face)) for x in mesh.points[face].sum(axis=0)
+            )
             candidates = [candidate for candidate in candidates if _covers(*candidate, centre)]
         if not candidates:
             raise MeshError(f"the mesh's boundary at {mesh.place(face)} is not on the stated boundary")

@@ -11,20 +11,21 @@ from leb_cert.geometry.vectors import Array, cross, spans
 Corner = tuple[int, ...]
 
 
-def _turn(a: Corner, b: Corner, c: Corner) -> int:
+def turn(a: Corner | Array, b: Corner | Array, c: Corner | Array) -> int:
+    """Return twice the signed area of a triangle in the plane."""
     return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
 
 
 def _segments_meet(a: Corner, b: Corner, c: Corner, d: Corner) -> bool:
     """Decide whether two closed segments in the plane have a common point."""
-    turns = _turn(a, b, c), _turn(a, b, d), _turn(c, d, a), _turn(c, d, b)
+    turns = turn(a, b, c), turn(a, b, d), turn(c, d, a), turn(c, d, b)
     if any(turns):
         return turns[0] * turns[1] <= 0 and turns[2] * turns[3] <= 0
     return max(min(a, b), min(c, d)) <= min(max(a, b), max(c, d))
 
 
 def _in_triangle(point: Corner, a: Corner, b: Corner, c: Corner) -> bool:
-    turns = _turn(a, b, point), _turn(b, c, point), _turn(c, a, point)
+    turns = turn(a, b, point), turn(b, c, point), turn(c, a, point)
     return min(turns) >= 0 or max(turns) <= 0
 
 
@@ -62,7 +63,7 @@ def _segments_touch(points: list[Corner], first: list[int], second: list[int]) -
     if len(shared) != 1:
         return bool(shared) or _segments_meet(*(points[vertex] for vertex in first + second))
     hub, a, b = (points[vertex] for vertex in (*shared, *(set(first) - shared), *(set(second) - shared)))
-    return _turn(hub, a, b) == 0 and (a < hub) == (b < hub)
+    return turn(hub, a, b) == 0 and (a < hub) == (b < hub)
 
 
 def _triangle_enters(points: list[Corner], face: list[int], other: list[int], target: _Triangle) -> bool:
@@ -71,7 +72,7 @@ def _triangle_enters(points: list[Corner], face: list[int], other: list[int], ta
     if len(own) == 1:
         a, b = (target.shadow(points[vertex]) for vertex in other if vertex in face)
         (apex,) = (target.shadow(points[vertex]) for vertex in other if vertex not in face)
-        return target.height(own[0]) == 0 and _turn(a, b, apex) * _turn(a, b, target.shadow(own[0])) > 0
+        return target.height(own[0]) == 0 and turn(a, b, apex) * turn(a, b, target.shadow(own[0])) > 0
     # A ray from a shared vertex leaves one of the triangles first, through the side opposite that vertex.
     sides = [own] if len(own) == 2 else zip(own, own[1:] + own[:1], strict=True)
     return not own or any(target.meets(*side) for side in sides)
@@ -111,7 +112,7 @@ def _nearby_pairs(points: Array, faces: Array) -> Iterator[tuple[int, int]]:
 def find_contact(points: Array, faces: Array) -> tuple[int, int] | None:
     """Return two faces that touch or cross. None proves that any two meet only in their shared simplex.
 
-    The faces are segments in 2D and triangles in 3D, none of them flat; `points` are integers.
+    The faces are segments in 2D and triangles in 3D, none of them flat; `points` are exact.
     """
     used, faces = np.unique(faces, return_inverse=True)
     points = points[used]

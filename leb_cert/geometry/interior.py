@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from leb_cert.errors import MeshError
 from leb_cert.geometry.graphs import component_labels
 from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.vectors import Array
-from leb_cert.model.problem import Edge, Point, Region
+from leb_cert.geometry.vectors import Array, dot
+from leb_cert.model.problem import Arc, Edge, Point, Region
 from leb_cert.numbers import place
 
 # A face of a 2D mesh, with +1 if it is run from its first vertex to its second, and else −1.
@@ -18,10 +19,14 @@ DirectedFace = tuple[int, int]
 
 
 class Locator:
-    """Finds points and segments in a 2D mesh that has passed `check_mesh`."""
+    """Finds points, segments and arcs in a 2D mesh that has passed `check_mesh`.
+
+    `centres` maps each face that stands for an arc to that arc's centre.
+    """
 
     def __init__(self, mesh: Mesh) -> None:
         self._mesh = mesh
+        self.centres: dict[int, Point] = {}
 
     @cached_property
     def _vertices(self) -> dict[tuple[object, ...], int]:
@@ -32,9 +37,18 @@ class Locator:
         pairs = list(enumerate(self._mesh.faces.vertices.tolist()))
         return {(a, b): (face, 1) for face, (a, b) in pairs} | {(b, a): (face, -1) for face, (a, b) in pairs}
 
+    @cached_property
+    def _rim_vertices(self) -> Array:
+        return np.unique(self._mesh.boundary.vertices)
+
+    def _steps(self, chain: list[int]) -> list[DirectedFace]:
+        """Return the faces between neighbours in a list of vertices, or none if one is missing."""
+        steps = list(pairwise(chain))
+        return [self._faces[step] for step in steps] if all(step in self._faces for step in steps) else []
+
     def vertex(self, point: Point, what: str) -> int:
         """Success proves that the returned vertex is exactly this point."""
-        number = self._vertices.get(tuple(x * self._mesh.denominator for x in point))
+        number = self._vertices.get(self._mesh.scaled(point))
         if number is None:
             raise MeshError(f"{what} at {place(point)} is not a vertex of the mesh")
         return number
@@ -49,9 +63,42 @@ class Locator:
         along = x * dx + y * dy
         on_segment = (x * dy == y * dx) & (along >= 0) & (along <= dx * dx + dy * dy)
         chain = near[on_segment][np.argsort(along[on_segment])].tolist()
-        if ends[0] == ends[1] or not all(step in self._faces for step in pairwise(chain)):
+        faces = self._steps(chain)
+        if not faces or any(face in self.centres for face, _ in faces):
             raise MeshError(f"the mesh does not follow {what} from {place(edge[0])} to {place(edge[1])}")
-        return [self._faces[step] for step in pairwise(chain)]
+        return faces
+
+    def chords(self, arc: Arc, what: str) -> list[DirectedFace]:
+        """Success proves that the faces join points of the arc from its start to its end, and that each
+        spans less than half a turn."""
+        mesh, sense = self._mesh, 1 if arc.anticlockwise else -1
+        start, end = (self.vertex(point, f"an end of {what}") for point in (arc.start, arc.end))
+        spokes = mesh.points[self._rim_vertices] - np.array(mesh.scaled(arc.centre))
+        first = mesh.points[start] - np.array(mesh.scaled(arc.centre))
+        on_circle = dot(spokes, spokes) == dot(first, first)
+        spoke_of = dict(zip(self._rim_vertices[on_circle].tolist(), spokes[on_circle], strict=True))
+
+        def turned(before: Array, after: Array) -> Any:
+            return sense * (before[0] * after[1] - before[1] * after[0])
+
+        def progress(vertex: int) -> tuple[int, Any]:
+            """This rises with the angle from the start: the cosine falls for half a turn, and then rises."""
+            cosine = dot(first, spoke_of[vertex])
+            return (0, -cosine) if turned(first, spoke_of[vertex]) >= 0 else (1, cosine)
+
+        around = [*sorted(spoke_of, key=progress), start]
+        chain = around[: around.index(end, 1) + 1] if around[0] == start and end in around[1:] else []
+        faces = self._steps(chain)
+        if not faces or not all(turned(spoke_of[a], spoke_of[b]) > 0 for a, b in pairwise(chain)):
+            raise MeshError(f"the mesh does not follow {what} from {place(arc.start)} to {place(arc.end)}")
+        return faces
+
+    def curved_faces(self, arc: Arc, what: str) -> list[DirectedFace]:
+        """Success proves that the arc is exactly the arcs that the returned faces stand for."""
+        faces = self.chords(arc, what)
+        if any(self.centres.get(face) != arc.centre for face, _ in faces):
+            raise MeshError(f"{what} at {place(arc.start)} is no part of the plate's boundary")
+        return faces
 
 
 def _rim(mesh: Mesh, cells: Array) -> list[DirectedFace]:
@@ -59,6 +106,12 @@ def _rim(mesh: Mesh, cells: Array) -> list[DirectedFace]:
     total = np.zeros(len(mesh.faces.vertices), dtype=int)
     np.add.at(total, mesh.faces.of_cell[cells], mesh.outward[cells])
     return [(face, int(total[face])) for face in np.flatnonzero(total).tolist()]
+
+
+def _stated_rim(region: Region, number: int, locator: Locator) -> list[DirectedFace]:
+    faces = [face for edge in region.edges for face in locator.faces(edge, f"an edge of region {number}")]
+    faces += [face for arc in region.arcs for face in locator.curved_faces(arc, f"an arc of region {number}")]
+    return sorted(faces)
 
 
 def region_numbers(mesh: Mesh, regions: Sequence[Region], locator: Locator) -> Array:
@@ -69,10 +122,7 @@ def region_numbers(mesh: Mesh, regions: Sequence[Region], locator: Locator) -> A
     numbers = np.zeros(len(mesh), dtype=int)
     if not regions:
         return numbers
-    rims = [
-        sorted(face for edge in region.edges for face in locator.faces(edge, f"an edge of region {number}"))
-        for number, region in enumerate(regions)
-    ]
+    rims = [_stated_rim(region, number, locator) for number, region in enumerate(regions)]
     # Cut the mesh along all rims, and give each piece to the region that has it on its left.
     faces = mesh.faces.of_cell.ravel()
     cut = np.isin(faces[mesh.inner_sides[:, 0]], [face for rim in rims for face, _ in rim])

@@ -8,11 +8,22 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from flint import fmpq
 
 from leb_cert import limits
 from leb_cert.errors import InputError, MeshError
 from leb_cert.geometry.graphs import equal_pairs
-from leb_cert.geometry.vectors import Array, cross, determinant, dot, freeze, frozen, signs, spans
+from leb_cert.geometry.vectors import (
+    Array,
+    cross,
+    determinant,
+    dot,
+    freeze,
+    frozen,
+    signs,
+    spans,
+    to_fraction,
+)
 from leb_cert.model.problem import Point
 
 
@@ -30,6 +41,9 @@ class BoundaryFaces(NamedTuple):
     vertices: Array
     outward: Array
 
+    def only(self, chosen: Array) -> "BoundaryFaces":
+        return BoundaryFaces(*(part[chosen] for part in self))
+
 
 def integer_points(vertices: Sequence[Sequence[Fraction]]) -> tuple[Array, int]:
     """Return the vertices as Python integers over one common denominator."""
@@ -45,12 +59,19 @@ def integer_points(vertices: Sequence[Sequence[Fraction]]) -> tuple[Array, int]:
     return np.array(rows, dtype=object), denominator
 
 
+def rational_points(vertices: Sequence[Sequence[Fraction]]) -> Array:
+    return np.array([[fmpq(x.numerator, x.denominator) for x in vertex] for vertex in vertices], dtype=object)
+
+
 def describe_point(point: Sequence[int] | Array, denominator: int) -> str:
-    return "(" + ", ".join(f"{value / denominator:.10g}" for value in point) + ")"
+    return "(" + ", ".join(f"{float(value / denominator):.10g}" for value in point) + ")"
 
 
 class Mesh:
     """Vertex i is `points[i] / denominator`. Each cell's vertices are sorted by number.
+
+    The points are integers. But those of circles have unrelated denominators, so a `rational` mesh keeps
+    flint's rationals over the denominator 1.
 
     A mesh is not known to be valid until `tiling.check_mesh` has passed it. Its arrays are read-only.
     """
@@ -60,11 +81,14 @@ class Mesh:
         self.denominator = denominator
         self.cells = np.sort(cells, axis=1)
         self.dimension: int = points.shape[1]
+        self.rational = isinstance(points[0, 0], fmpq)
         freeze(self.points, self.cells)
         self._entities: dict[int, Entities] = {}
 
     @classmethod
-    def from_vertices(cls, vertices: Sequence[Sequence[Fraction]], cells: Sequence[Sequence[int]]) -> "Mesh":
+    def from_vertices(
+        cls, vertices: Sequence[Sequence[Fraction]], cells: Sequence[Sequence[int]], rational: bool = False
+    ) -> "Mesh":
         limits.require_range("the number of cells", len(cells), 0, limits.CELLS)
         if not len(cells):
             raise MeshError("the mesh has no cells")
@@ -76,7 +100,7 @@ class Mesh:
                 raise MeshError(f"cell {number} has {len(cell)} vertices, not {corners}")
             if not all(0 <= vertex < len(vertices) for vertex in cell):
                 raise MeshError(f"cell {number} names a vertex outside 0 to {len(vertices) - 1}")
-        points, denominator = integer_points(vertices)
+        points, denominator = (rational_points(vertices), 1) if rational else integer_points(vertices)
         check_extent(points, denominator)
         return cls(points, denominator, np.array(cells, dtype=np.int64))
 
@@ -84,7 +108,11 @@ class Mesh:
         return len(self.cells)
 
     def vertex(self, number: int) -> Point:
-        return tuple(Fraction(value, self.denominator) for value in self.points[number])
+        return tuple(to_fraction(value) / self.denominator for value in self.points[number])
+
+    def scaled(self, point: Point) -> tuple[object, ...]:
+        """Return a point in the numbers of `points`."""
+        return tuple(rational_points([point])[0] if self.rational else (x * self.denominator for x in point))
 
     @property
     def vertices(self) -> list[Point]:
@@ -122,7 +150,7 @@ class Mesh:
 
     @cached_property
     def face_normals(self) -> Array:
-        """An integer normal of each face, fixed by the face's own sorted vertices."""
+        """A normal of each face, fixed by the face's own sorted vertices."""
         return frozen(cross(spans(self.points[self.faces.vertices])))
 
     @cached_property
@@ -167,12 +195,12 @@ class Mesh:
         return self.squared_size_of(slice(None))
 
     def squared_size_of(self, cells: Array | slice) -> Fraction:
-        return Fraction(self.squared_diameters[cells].max(), self.denominator**2)
+        return to_fraction(self.squared_diameters[cells].max()) / self.denominator**2
 
 
 def check_extent(points: Array, denominator: int) -> None:
     """Refuse coordinates that the floating-point search could not represent."""
-    extent = Fraction((points.max(axis=0) - points.min(axis=0)).max(), denominator)
+    extent = to_fraction((points.max(axis=0) - points.min(axis=0)).max()) / denominator
     bound = 10**limits.SIZE_EXPONENT
     if not Fraction(1, bound) <= extent <= bound or np.abs(points).max() > bound**2 * denominator:
         raise InputError(

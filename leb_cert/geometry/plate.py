@@ -1,10 +1,13 @@
 """A problem on a mesh: what each cell, face and vertex carries."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
 
 from leb_cert.geometry.boundary import face_supports
+from leb_cert.geometry.curved import CurvedCell, find_curved_cells
 from leb_cert.geometry.interior import Locator, region_numbers
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.vectors import Array, freeze
@@ -17,6 +20,7 @@ class Plate:
     """`supports` has an entry for each face of `mesh.boundary`, and the two masks one for every face.
 
     Cell T has the section `problem.sections[section_of[T]]`, and point i is the vertex `point_vertices[i]`.
+    The mesh has the chords of the arcs, and `curved` holds the cells that have one.
     """
 
     problem: Problem
@@ -26,6 +30,7 @@ class Plate:
     fixes_slope: Array
     section_of: Array
     point_vertices: tuple[int, ...]
+    curved: Mapping[int, CurvedCell]
 
     def __post_init__(self) -> None:
         freeze(self.fixes_value, self.fixes_slope, self.section_of)
@@ -35,6 +40,11 @@ class Plate:
         points = zip(self.point_vertices, self.problem.points, strict=True)
         return [vertex for vertex, point in points if point.pinned]
 
+    @property
+    def is_chord(self) -> Array:
+        """Say for every face whether it only stands for an arc."""
+        return np.isin(np.arange(len(self.fixes_value)), [cell.face for cell in self.curved.values()])
+
     def parts(self) -> list[tuple[Section, Array]]:
         """Return each section that occurs, with its cells."""
         sections = self.problem.sections
@@ -42,11 +52,16 @@ class Plate:
 
 
 def place_on(mesh: Mesh, problem: Problem) -> Plate:
-    """Success proves that a valid mesh has each point as a vertex, and follows each line and region.
+    """Success proves that a valid mesh has each point as a vertex, and follows each line, region and arc.
 
-    The supports of the boundary are only looked up. `tiling.check_tiling` proves them, and the mesh.
+    The supports of the flat sides are only looked up. `tiling.check_tiling` proves them, and the mesh.
     """
-    supports, locator = face_supports(mesh, problem.boundary), Locator(mesh)
+    locator = Locator(mesh)
+    curved = find_curved_cells(mesh, problem.arcs, locator)
+    by_face = {cell.face: cell.support for cell in curved.values()}
+    flat = mesh.boundary.only(~np.isin(mesh.boundary.numbers, list(by_face)))
+    by_face.update(zip(flat.numbers.tolist(), face_supports(mesh, problem.boundary, flat), strict=True))
+    supports = [by_face[face] for face in mesh.boundary.numbers.tolist()]
     value, slope = np.zeros((2, len(mesh.faces.vertices)), dtype=bool)
     value[mesh.boundary.numbers] = [support.fixes_value for support in supports]
     slope[mesh.boundary.numbers] = [support.fixes_slope for support in supports]
@@ -56,4 +71,6 @@ def place_on(mesh: Mesh, problem: Problem) -> Plate:
         slope[faces] |= line.support.fixes_slope
     vertices = [locator.vertex(point.at, f"point {number}") for number, point in enumerate(problem.points)]
     section_of = region_numbers(mesh, problem.regions, locator)
-    return Plate(problem, mesh, tuple(supports), value, slope, section_of, tuple(vertices))
+    return Plate(
+        problem, mesh, tuple(supports), value, slope, section_of, tuple(vertices), MappingProxyType(curved)
+    )

@@ -1,7 +1,7 @@
 """The proof that a mesh tiles its domain. See docs/theory.md, "The mesh"."""
 
 from collections import Counter, defaultdict
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from leb_cert import limits
 from leb_cert.errors import InputError, MeshError
 from leb_cert.geometry.boundary import describe_boundary
 from leb_cert.geometry.contact import find_contact
+from leb_cert.geometry.curved import check_curved_cells
 from leb_cert.geometry.graphs import component_labels
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate, place_on
@@ -126,10 +127,15 @@ def check_tiling(problem: Problem, mesh: Mesh) -> Plate:
     all that `place_on` proves."""
     if mesh.dimension != problem.dimension:
         raise MeshError(f"the mesh is {mesh.dimension}D and the problem is {problem.dimension}D")
+    if problem.arcs and not mesh.rational:
+        mesh = Mesh.from_vertices(mesh.vertices, mesh.cells.tolist(), rational=True)
     check_mesh(mesh)
     plate = place_on(mesh, problem)
+    check_curved_cells(mesh, plate.curved)
+    flat = ~plate.is_chord[mesh.boundary.numbers]
+    facets = describe_boundary(mesh, list(compress(plate.supports, flat)), mesh.boundary.only(flat))
     stated = sorted((tuple(sorted(facet.edges)), facet.support) for facet in problem.boundary)
-    found = [(facet.edges, facet.support) for facet in describe_boundary(mesh, plate.supports)]
+    found = [(facet.edges, facet.support) for facet in facets]
     if stated != found:
         odd = set(stated) ^ set(found)
         near = f" near {place(min(odd)[0][0][0])}" if odd else ""

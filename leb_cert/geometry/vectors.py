@@ -1,5 +1,6 @@
 """Exact vector algebra on the last axis of object arrays of integers or fractions."""
 
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,14 @@ def signs(values: Array) -> Array:
     return (values > 0).astype(int) - (values < 0).astype(int)
 
 
+def to_fraction(value: Any) -> Fraction:
+    """Convert an integer or one of flint's rationals."""
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
 def primitive(vectors: Array) -> Array:
-    """Divide integer vectors, none of them zero, by their greatest common divisors."""
+    """Return the shortest integer vectors in the directions of some rational ones, none of them zero."""
+    if not all(isinstance(value, int) for value in vectors.flat):
+        denominators = np.frompyfunc(lambda value: int(value.denominator), 1, 1)(vectors)
+        vectors = np.frompyfunc(int, 1, 1)(vectors * np.lcm.reduce(denominators, axis=-1, keepdims=True))
     return vectors // np.gcd.reduce(np.abs(vectors), axis=-1, keepdims=True)

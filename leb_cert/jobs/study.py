@@ -100,7 +100,7 @@ def _history(
     plate: Plate, method: HhoMethod, stepper: _Stepper, max_dofs: int, uniform: bool, progress: Notify
 ) -> Study:
     steps: list[Step] = []
-    bisection, following, pace = Bisection(plate.mesh), plate, Pace()
+    bisection, following, pace = Bisection.of(plate), plate, Pace()
     while len(steps) < _MOST_STEPS and hho_space(following, method.layout).numbering.size <= max_dofs:
         plate = following
         admit_float_solve(plate.mesh, method.layout.degree)

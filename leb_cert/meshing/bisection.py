@@ -6,14 +6,19 @@ shapes from each initial cell. A face is *marked* by its peak: the vertex opposi
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from leb_cert.geometry.mesh import Mesh
-from leb_cert.geometry.vectors import Array
+from leb_cert.geometry.curved import sees_its_arc
+from leb_cert.geometry.interior import Locator
+from leb_cert.geometry.mesh import Mesh, rational_points
+from leb_cert.geometry.plate import Plate
+from leb_cert.geometry.vectors import Array, to_fraction
+from leb_cert.meshing.circles import arc_middle
+from leb_cert.model.problem import Arc
 
 Edge = tuple[int, int]
 
@@ -48,10 +53,14 @@ def _children(cell: _Cell, middle: int) -> list[_Cell]:
 
 
 class Bisection:
-    """A mesh that can be refined again and again. Vertices keep their numbers."""
+    """A mesh that can be refined again and again. Vertices keep their numbers.
 
-    def __init__(self, mesh: Mesh) -> None:
-        self._points: list[list[int]] = mesh.points.tolist()
+    `arcs` holds the arc that each chord is a part of. A curved cell is split on its arc first.
+    """
+
+    def __init__(self, mesh: Mesh, arcs: Mapping[Edge, Arc] | None = None) -> None:
+        self._points: list[list[Any]] = mesh.points.tolist()
+        self._rational, self._arcs = mesh.rational, dict(arcs or {})
         self._denominator = mesh.denominator
         self._cells: dict[int, _Cell] = {}
         self._at_edge: dict[Edge, set[int]] = defaultdict(set)
@@ -61,6 +70,14 @@ class Bisection:
         for vertices in mesh.cells.tolist():
             self._add(self._marked(vertices))
 
+    @classmethod
+    def of(cls, plate: Plate) -> "Bisection":
+        mesh, locator, arcs = plate.mesh, Locator(plate.mesh), {}
+        for side in plate.problem.arcs:
+            for face, _ in locator.chords(side.arc, "an arc"):
+                arcs[_edge(*mesh.faces.vertices[face].tolist())] = side.arc
+        return cls(mesh, arcs)
+
     def _longest(self, vertices: Iterable[int]) -> Edge:
         def length(edge: Edge) -> tuple[int, Edge]:
             return sum((x - y) ** 2 for x, y in zip(*(self._points[v] for v in edge), strict=True)), edge
@@ -68,7 +85,8 @@ class Bisection:
         return max(combinations(sorted(vertices), 2), key=length)
 
     def _marked(self, vertices: list[int]) -> _Cell:
-        edge = self._longest(vertices)
+        chords = [edge for edge in combinations(sorted(vertices), 2) if edge in self._arcs]
+        edge = chords[0] if chords else self._longest(vertices)
         rest = [vertex for vertex in vertices if vertex not in edge]
         faces = [{end, *rest} for end in edge] if len(rest) == 2 else []
         return _Cell((*edge, *rest), tuple(face.difference(self._longest(face)).pop() for face in faces))
@@ -90,13 +108,40 @@ class Bisection:
             self._at_vertex[vertex].remove(number)
         return cell
 
+    def _integer_middle(self, edge: Edge) -> list[int]:
+        if any((x + y) % 2 for x, y in zip(*(self._points[v] for v in edge), strict=True)):
+            self._points = [[x << 8 for x in point] for point in self._points]
+            self._denominator <<= 8
+        return [(x + y) // 2 for x, y in zip(*(self._points[v] for v in edge), strict=True)]
+
+    def _arc_middle(self, edge: Edge) -> list[Any]:
+        arc, new = self._arcs[edge], len(self._points)
+        self._arcs |= {(end, new): arc for end in edge}
+        first, second = (tuple(map(to_fraction, self._points[vertex])) for vertex in edge)
+        return rational_points([arc_middle(arc, first, second)])[0].tolist()
+
+    def _rational_middle(self, edge: Edge) -> list[Any]:
+        """The middle of a curved cell's side moves toward its apex, if it would see the arc too flatly."""
+        middle = np.array([self._points[vertex] for vertex in edge]).sum(axis=0) / 2
+        for number in self._at_edge[edge]:
+            for chord in combinations(sorted(self._cells[number].vertices), 2):
+                if arc := self._arcs.get(_edge(*chord)):
+                    (apex,) = (np.array(self._points[vertex]) for vertex in edge if vertex not in chord)
+                    ends, centre = (
+                        np.array([self._points[v] for v in chord]),
+                        rational_points([arc.centre])[0],
+                    )
+                    # With a quarter of its distance from the apex to spare.
+                    while not sees_its_arc(middle + (middle - apex) / 4, ends, centre, arc.anticlockwise):
+                        middle = (3 * middle + apex) / 4
+        return middle.tolist()
+
     def _middle(self, edge: Edge) -> int:
         if edge not in self._middles:
-            if any((x + y) % 2 for x, y in zip(*(self._points[v] for v in edge), strict=True)):
-                self._points = [[x << 8 for x in point] for point in self._points]
-                self._denominator <<= 8
+            straight = self._rational_middle if self._rational else self._integer_middle
+            middle = self._arc_middle(edge) if edge in self._arcs else straight(edge)
             self._middles[edge] = len(self._points)
-            self._points.append([(x + y) // 2 for x, y in zip(*(self._points[v] for v in edge), strict=True)])
+            self._points.append(middle)
         return self._middles[edge]
 
     def _bisect(self, owed: dict[int, int]) -> None:
@@ -105,10 +150,10 @@ class Bisection:
         while pending:
             if (number := pending.pop()) not in self._cells:
                 continue
-            cell = self._remove(number)
-            edge, left = _edge(*cell.vertices[:2]), owed.pop(number, 0) - 1
+            edge = _edge(*self._cells[number].vertices[:2])
+            middle, cell, left = self._middle(edge), self._remove(number), owed.pop(number, 0) - 1
             pending += sorted(self._at_edge[edge])
-            for child in _children(cell, self._middle(edge)):
+            for child in _children(cell, middle):
                 added = self._add(child)
                 owed[added] = left
                 if left > 0 or any(side in self._middles for side in combinations(sorted(child.vertices), 2)):

@@ -25,7 +25,7 @@ def _tetrahedra(mesh: Mesh, boundary: Sequence[Facet]) -> Tetrahedra:
     edges = faces[:, list(combinations(range(3), 2))].reshape(-1, 2)
     sides = equal_pairs(edges[:, 0] * len(mesh.points) + edges[:, 1])
     pairs = sides // 3
-    supports = np.array(face_supports(mesh, boundary))[pairs]
+    supports = np.array(face_supports(mesh, boundary, mesh.boundary))[pairs]
     alike = (cross(normals[pairs]) == 0).all(axis=1) & (supports[:, 0] == supports[:, 1])
     labels = np.unique(component_labels(len(faces), pairs[alike]), return_inverse=True)[1]
     pieces = np.zeros(len(mesh.points), dtype=np.int64 if labels.max() < 63 else object)

@@ -7,6 +7,7 @@ from leb_cert.errors import InputError
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate, place_on
 from leb_cert.geometry.vectors import Array, dot
+from leb_cert.meshing.bisection import Bisection
 
 
 def _split_triangles(points: Array, cells: Array, middles: Array) -> Array:
@@ -60,6 +61,10 @@ def refine_uniformly(plate: Plate, times: int) -> Plate:
     limits.require_range("--refine", times, 0, 20)
     if (cells := len(mesh) * 2 ** (mesh.dimension * times)) > limits.CELLS:
         raise InputError(f"refining {times} times gives {cells} cells; the limit is {limits.CELLS}")
+    if mesh.rational:
+        bisection = Bisection.of(plate)
+        bisection.refine(np.full(len(mesh), 2 * times))
+        return remesh(plate, bisection.mesh())
     for _ in range(times):
         mesh = halve(mesh)
     return remesh(plate, mesh) if times else plate

@@ -9,6 +9,7 @@ from leb_cert import limits
 from leb_cert.errors import InputError
 from leb_cert.model.material import Material, Units
 from leb_cert.model.section import Rigidity, Section, require_coefficient
+from leb_cert.numbers import place
 
 Point = tuple[Fraction, ...]
 Edge = tuple[Point, Point]
@@ -42,12 +43,48 @@ class Facet:
     support: Support
 
 
+def _squared_distance(first: Point, second: Point) -> Fraction:
+    return sum(((x - y) ** 2 for x, y in zip(first, second, strict=True)), Fraction(0))
+
+
+@dataclass(frozen=True, order=True)
+class Arc:
+    """A circular arc from `start` to `end`. If they are equal, it is the whole circle."""
+
+    start: Point
+    end: Point
+    centre: Point
+    anticlockwise: bool
+
+    def __post_init__(self) -> None:
+        if not 0 < self.squared_radius == _squared_distance(self.end, self.centre):
+            raise InputError(f"the arc from {place(self.start)} to {place(self.end)} is not on one circle")
+
+    @cached_property
+    def squared_radius(self) -> Fraction:
+        return _squared_distance(self.start, self.centre)
+
+
+@dataclass(frozen=True, order=True)
+class CurvedSide:
+    """An arc of the boundary, with the plate on its left. So the plate is convex if it runs anticlockwise."""
+
+    arc: Arc
+    support: Support
+
+    def __post_init__(self) -> None:
+        if self.support is Support.GUIDED:
+            raise InputError(f"the arc at {place(self.arc.start)} is guided; only a straight side can be")
+
+
 @dataclass(frozen=True)
 class Region:
-    """A part of the plate with a section of its own. It lies on the left of its edges, and has no others."""
+    """A part of the plate with a section of its own. It lies on the left of its edges and arcs, and has no
+    other boundary. The arcs are parts of the plate's own."""
 
     edges: tuple[Edge, ...]
     section: Section
+    arcs: tuple[Arc, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -80,7 +117,10 @@ class Line:
 
 @dataclass(frozen=True)
 class Problem:
-    """Outside its regions the plate has the mass 1, and is isotropic unless it has a `rigidity`."""
+    """`boundary` holds the flat parts of the boundary, and `arcs` the others.
+
+    Outside its regions the plate has the mass 1, and is isotropic unless it has a `rigidity`.
+    """
 
     dimension: int
     boundary: tuple[Facet, ...]
@@ -91,6 +131,7 @@ class Problem:
     regions: tuple[Region, ...] = ()
     points: tuple[MarkedPoint, ...] = ()
     lines: tuple[Line, ...] = ()
+    arcs: tuple[CurvedSide, ...] = ()
 
     def __post_init__(self) -> None:
         if self.dimension not in (2, 3):
@@ -98,11 +139,14 @@ class Problem:
         if self.material is not None and self.dimension != 2:
             raise InputError("a material gives the frequencies of a plate, so it needs a 2D domain")
         if not self.is_plain and self.dimension != 2:
-            raise InputError("points, lines, regions, a foundation and a bending matrix need a 2D domain")
+            raise InputError(
+                "arcs, points, lines, regions, a foundation and a bending matrix need a 2D domain"
+            )
         if self.rigidity is not None and (self.poisson or isinstance(self.material, Material)):
             raise InputError("a bending matrix takes the place of Poisson's ratio and Young's modulus")
-        edges = sum(len(region.edges) for region in self.regions)
+        edges = sum(len(region.edges) + len(region.arcs) for region in self.regions)
         limits.require_few_parts(len(self.points), len(self.lines), len(self.regions), edges)
+        limits.require_range("the number of arcs", len(self.arcs), 0, limits.ARCS)
         _ = self.sections  # Making them checks Poisson's ratio and the foundation.
 
     @cached_property
@@ -117,6 +161,6 @@ class Problem:
 
     @property
     def is_plain(self) -> bool:
-        """Say whether it is uniform and isotropic, and is held at its boundary alone."""
-        extras = self.rigidity, self.foundation, self.regions, self.points, self.lines
+        """Say whether it is a uniform, isotropic polygon or polyhedron that is held at its boundary alone."""
+        extras = self.rigidity, self.foundation, self.regions, self.points, self.lines, self.arcs
         return not any(extras) and not isinstance(self.material, Units)

@@ -6,9 +6,18 @@ from functools import cache
 from math import lcm
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpz_mat
 
-from leb_cert.elements.polynomials import derivative, direction, restriction, sides, space_size
+from leb_cert.elements.algebra import EXACT, Scalar, entries
+from leb_cert.elements.polynomials import (
+    basis_indices,
+    derivative,
+    direction,
+    restriction,
+    sides,
+    space_size,
+    to_monomials,
+)
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array, cofactors, dot
 
@@ -41,11 +50,13 @@ def _trace_tables(dimension: int, degree: int) -> list[list[fmpz_mat]]:
     return [[(table * scale).numer_denom()[0] for table in row] for row in tables]
 
 
-def _traces(piece: fmpq_mat, tables: list[fmpz_mat], normal: Array, scale: int) -> tuple[fmpq_mat, fmpq_mat]:
+def _traces(
+    piece: fmpq_mat, tables: list[fmpz_mat], normal: Array, scale: Scalar
+) -> tuple[fmpq_mat, fmpq_mat]:
     """Return the value and the slope on a face, whose normal is `normal / scale` in the cell's edges."""
     numerators, denominator = piece.numer_denom()
     value, *partials = (table * numerators for table in tables)
-    slope = sum((partial * int(weight) for partial, weight in zip(partials, normal, strict=True)), 0 * value)
+    slope = EXACT.combine(normal, partials)
     return fmpq_mat(value) / denominator, fmpq_mat(slope) / (denominator * fmpq(scale))
 
 
@@ -56,6 +67,21 @@ def _require(holds: bool, failure: str) -> None:
 
 def _is_zero(matrix: fmpq_mat) -> bool:
     return bool(matrix == fmpq_mat(matrix.nrows(), matrix.ncols()))
+
+
+def _check_arc(plate: Plate, cell: int, degree: int, piece: fmpq_mat) -> None:
+    """Prove that a curved cell's functions are multiples of its circle's equation: once for the value to
+    vanish on the arc, and twice for the slope too."""
+    curved, ring = plate.curved[cell], fmpq_mpoly_ctx.get(("x", "y"))
+    first, second, third = plate.mesh.points[plate.mesh.cells[cell]] - curved.centre
+    x, y = ring.gens()
+    spoke = plate.mesh.points[curved.vertices[1]] - curved.centre
+    place = [p + x * (a - p) + y * (b - p) for p, a, b in zip(first, second, third, strict=True)]
+    circle = place[0] ** 2 + place[1] ** 2 - dot(spoke, spoke)
+    divisor = circle ** (curved.support.fixes_value + curved.support.fixes_slope)
+    for column in entries(to_monomials(2, degree) * piece).T:
+        polynomial = ring.from_dict(dict(zip(basis_indices(2, degree), column, strict=True)))
+        _require((polynomial % divisor).is_zero(), "a support on an arc is missed")
 
 
 def check_admissible(plate: Plate, proposed: Functions) -> Functions:
@@ -70,11 +96,14 @@ def check_admissible(plate: Plate, proposed: Functions) -> Functions:
     _require(len(functions.pieces) == len(mesh) and len(sizes) == 1, "the pieces do not fit the mesh")
     rows, columns = sizes.pop()
     _require(degree >= 2 and rows == space_size(mesh.dimension, degree) and columns > 0, "a wrong size")
-    tables = _trace_tables(mesh.dimension, degree)
+    tables, is_chord = _trace_tables(mesh.dimension, degree), plate.is_chord
     normals = dot(mesh.face_normals[mesh.faces.of_cell][:, :, None], cofactors(mesh.edge_vectors)[:, None])
     from_other_side: dict[int, tuple[fmpq_mat, fmpq_mat]] = {}
     for cell, piece in enumerate(functions.pieces):
         for local, face in enumerate(mesh.faces.of_cell[cell].tolist()):
+            if is_chord[face]:
+                _check_arc(plate, cell, degree, piece)
+                continue
             value, slope = _traces(piece, tables[local], normals[cell, local], mesh.determinants[cell])
             other_value, other_slope = from_other_side.setdefault(face, (value, slope))
             _require(value == other_value, "a jump in value")

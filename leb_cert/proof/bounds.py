@@ -1,10 +1,12 @@
 """The constants α and β, and the bounds that follow from a count. See docs/theory.md, "The lower bound"."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
-from flint import arb, fmpz_mat
+from flint import arb, fmpq_mat
 
 from leb_cert.elements.algebra import rational, working_precision
+from leb_cert.elements.arcs.geometry import curved_shapes
 from leb_cert.geometry.plate import Plate
 from leb_cert.model.material import Units
 from leb_cert.numbers import Interval
@@ -12,14 +14,17 @@ from leb_cert.proof.rounding import ends
 
 # Enough to decide a comparison with any number that a certificate can state.
 _PRECISION = 8192
+# A stated β must be wider than this leaves the curved cells' constants.
+_CURVED_PRECISION = 256
 
 
 def least_coercivity(plate: Plate) -> Fraction:
     return min(section.rigidity.coercivity for section, _ in plate.parts())
 
 
-def constants(plate: Plate, stabilization: str, degree: int, sigma: Fraction) -> tuple[Interval, Interval]:
-    """Return enclosures of α and β, the constants of conditions 2 and 3."""
+def _straight_constants(
+    plate: Plate, stabilization: str, degree: int, sigma: Fraction
+) -> tuple[Interval, Interval]:
     n, p, coercivity = plate.mesh.dimension, degree + 2, least_coercivity(plate)
     scale = max(
         section.mass * plate.mesh.squared_size_of(cells) ** 2 / section.rigidity.coercivity
@@ -33,6 +38,32 @@ def constants(plate: Plate, stabilization: str, degree: int, sigma: Fraction) ->
         trace = (2 + (n + 1) / pi) / pi
         factor = 1 / pi**4 + trace / pi**2 + trace + trace * (2 / pi + n / pi**2)
         return ends(factor * rational(sigma / coercivity)), ends(rational(scale) / pi**4)
+
+
+def _largest(intervals: Sequence[Interval]) -> Interval:
+    return max(low for low, _ in intervals), max(high for _, high in intervals)
+
+
+def poincare_squares(plate: Plate) -> dict[int, Interval]:
+    """Enclose C² of each curved cell."""
+    with working_precision(_CURVED_PRECISION):
+        squares = {
+            cell: shape.poincare**2 * shape.squared_unit for cell, shape in curved_shapes(plate).items()
+        }
+        return {cell: ends(square) for cell, square in squares.items()}
+
+
+def constants(plate: Plate, stabilization: str, degree: int, sigma: Fraction) -> tuple[Interval, Interval]:
+    """Return enclosures of α and β, the constants of conditions 2 and 3."""
+    alpha, beta = _straight_constants(plate, stabilization, degree, sigma)
+    if not plate.curved:
+        return alpha, beta
+    betas = [beta]
+    for cell, (low, high) in poincare_squares(plate).items():
+        section = plate.problem.sections[plate.section_of[cell]]
+        softness = section.mass / section.rigidity.coercivity
+        betas.append((softness * low**2, softness * high**2))
+    return _largest([alpha, (sigma, sigma)]), _largest(betas)
 
 
 def lower_bound(shift: Fraction, alpha: Fraction, beta: Fraction) -> Fraction:
@@ -51,7 +82,8 @@ def rigid_motions(plate: Plate) -> int:
     They are affine, and vanish wherever a support, a pin, a spring or a foundation acts.
     """
     mesh, n = plate.mesh, plate.mesh.dimension
-    if any(section.foundation for section, _ in plate.parts()):
+    on_arc = any(cell.support.fixes_value for cell in plate.curved.values())
+    if on_arc or any(section.foundation for section, _ in plate.parts()):
         return 0
     points = zip(plate.point_vertices, plate.problem.points, strict=True)
     held = {vertex for vertex, point in points if point.pinned or point.spring}
@@ -61,7 +93,7 @@ def rigid_motions(plate: Plate) -> int:
         *([1, *mesh.points[vertex]] for vertex in held),
         *([0, *normal] for normal in mesh.face_normals[plate.fixes_slope]),
     ]
-    return n + 1 - int(fmpz_mat(conditions).rank())
+    return n + 1 - int(fmpq_mat(conditions).rank())
 
 
 def eigenvalue_of(hertz: Fraction, units: Units) -> Interval:

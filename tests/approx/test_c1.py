@@ -7,11 +7,10 @@ import pytest
 from hypothesis import given, settings
 
 import leb_cert
-from leb_cert.approx.c1.floats import approx_c1_pencil, coefficients_of
+from leb_cert.approx.c1.floats import C1Problem
 from leb_cert.approx.c1.jets import Constraint, admissible_jets
 from leb_cert.approx.c1.proposals import BallPencil, exact_functions
 from leb_cert.approx.c1.space import c1_space
-from leb_cert.approx.estimators import cell_energies
 from leb_cert.elements.algebra import working_precision
 from leb_cert.model.problem import Support
 from leb_cert.proof.admissible import check_admissible
@@ -48,8 +47,8 @@ def test_the_searchs_pencils_agree_with_the_integrals(seed):
     with working_precision(128):
         true, found = integrate(plate, functions), Vectors(BallPencil(space).apply, [vectors])
     assert true.stiffness.overlaps(found.stiffness) and true.mass.overlaps(found.mass)
-    pencil = approx_c1_pencil(space)
-    energy = cell_energies(pencil, coefficients_of(space, pencil, vectors), 6).sum(axis=0)
+    problem = C1Problem(space)
+    pencil, energy = problem.pencil, problem.energies(problem.coefficients(vectors)).sum(axis=0)
     assert (energy + pencil.grounded(vectors))[0] == pytest.approx(float(true.stiffness[0, 0]))
     assert (pencil.image(vectors)[:, 0] ** 2).sum() == pytest.approx(float(true.mass[0, 0]))
 

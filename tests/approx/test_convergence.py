@@ -2,12 +2,13 @@ import numpy as np
 import pytest
 
 import leb_cert
+from leb_cert.approx.basis import basis_values, quadrature
 from leb_cert.approx.estimators import cell_energies
 from leb_cert.approx.floats import doubles
 from leb_cert.approx.formula import parse_load
 from leb_cert.approx.hho import root_mean_squares
 from leb_cert.approx.marking import doerfler
-from leb_cert.approx.sampling import basis_values, physical_points, quadrature
+from leb_cert.approx.sampling import physical_points
 from leb_cert.approx.source import SourceSolution, source_method
 from leb_cert.elements.shapes import classify
 from leb_cert.errors import InputError

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from leb_cert.approx.basis import basis_values, quadrature
 from leb_cert.approx.floats import doubles
-from leb_cert.approx.sampling import basis_values, quadrature
 from leb_cert.elements.algebra import diagonal, entries
 from leb_cert.elements.polynomials import basis_indices, derivative, direction, mean_squares, restriction
 from tests.elements.calculus import Cell, basis, objects, products, ring

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from leb_cert.elements.shapes import classify
+from leb_cert.elements.shapes import cell_measures
 from leb_cert.errors import InputError
 from leb_cert.geometry.tiling import check_tiling
 from leb_cert.meshing.bisection import Bisection
@@ -56,7 +56,7 @@ def test_uniform_refinement_halves_h_and_keeps_the_shapes(domain):
     assert len(finer) == len(plate.mesh) * 4**finer.dimension
     assert 16 * finer.squared_size == plate.mesh.squared_size
     assert worst_shape(finer) == worst_shape(plate.mesh)
-    assert len({kind.mass_weight for kind in classify(finer, finer.cells).kinds}) <= len(plate.mesh)
+    assert len(set(cell_measures(finer))) <= len(plate.mesh)
 
 
 def test_too_much_refinement_is_refused_before_it_starts():

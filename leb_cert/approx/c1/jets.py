@@ -18,6 +18,7 @@ class Constraint(NamedTuple):
     directions: tuple[tuple[int, ...], ...]
     fixes_value: bool
     fixes_slope: bool
+    orders: tuple[int, ...] = (0, 1, 2, 3, 4)
 
     def conditions(self, order: int) -> list[list[int]]:
         """Return the combinations of the derivatives of one order that must vanish.
@@ -25,6 +26,8 @@ class Constraint(NamedTuple):
         If the value is fixed, each derivative along the face vanishes. If the slope is fixed, so does each
         derivative that is once along the normal and otherwise along the face. No others do.
         """
+        if order not in self.orders:
+            return []
         weights = symmetric_power(np.array(self.directions, dtype=object), order).tolist()
         rows = zip(exponents(len(self.directions), order), weights, strict=True)
         fixed = {0: self.fixes_value, 1: self.fixes_slope}

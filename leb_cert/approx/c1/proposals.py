@@ -8,10 +8,22 @@ from flint import arb_mat, ctx, fmpq, fmpq_mat
 from leb_cert.approx.c1.space import C1Space
 from leb_cert.approx.c1.tables import dual_basis, energy_tables, mass_table
 from leb_cert.approx.hints import Newton, Spectrum, tight_pairs
-from leb_cert.elements.algebra import BALLS, EXACT, entries, exact_matrix
+from leb_cert.elements.algebra import (
+    BALLS,
+    EXACT,
+    ball_matrix,
+    balls,
+    diagonal,
+    entries,
+    exact_matrix,
+    working_precision,
+)
+from leb_cert.elements.arcs.geometry import curved_shape
+from leb_cert.elements.arcs.integrals import Integrals, guard_bits
 from leb_cert.elements.lumps import Lumps, masses, springs
-from leb_cert.elements.pencil import BATCH_ENTRIES, Tables, Term, apply_forms
-from leb_cert.elements.shapes import describe_exactly
+from leb_cert.elements.pencil import BATCH_ENTRIES, CellTables, Tables, Term, apply_forms
+from leb_cert.elements.polynomials import mean_squares, restriction, second_derivatives
+from leb_cert.elements.shapes import describe_exactly, gram_tables
 from leb_cert.geometry.vectors import Array
 from leb_cert.proof.admissible import Functions
 from leb_cert.proof.lehmann import Vectors
@@ -29,10 +41,39 @@ def exact_functions(space: C1Space, terms: Sequence[Array]) -> Functions:
     for cells in np.split(np.arange(len(dofs)), range(step, len(dofs), step)):
         local = vectors[dofs[cells].T]
         local[layout.interior :] = space.transform.forward(EXACT, cells, local[layout.interior :])
-        for unknowns in local.transpose(1, 0, 2):
+        for cell, unknowns in zip(cells.tolist(), local.transpose(1, 0, 2), strict=True):
+            if cell in space.rim:
+                pieces.append(exact_matrix(space.rim[cell].coefficients(EXACT, unknowns)))
+                continue
             numerators, denominator = exact_matrix(unknowns).numer_denom()
             pieces.append(fmpq_mat(basis * numerators) / (scale * denominator))
     return Functions(layout.degree, pieces)
+
+
+def _rim_parts(space: C1Space, cell: int) -> tuple[arb_mat, arb_mat]:
+    """Return the matrix from a rim cell's unknowns to its coefficients, and the means of their products."""
+    plate, degree = space.plate, space.layout.degree
+    basis = ball_matrix(space.rim[cell].coefficients(BALLS, balls(np.eye(space.layout.size, dtype=object))))
+    if cell not in plate.curved:
+        return basis, arb_mat(diagonal(mean_squares(2, degree)))
+    order = np.searchsorted(plate.mesh.cells[cell], plate.curved[cell].vertices)
+    change = arb_mat(restriction(2, degree, tuple(order.tolist())))
+    with working_precision(ctx.prec + guard_bits(degree)):
+        return basis, change.transpose() * Integrals(curved_shape(plate, cell), degree).products() * change
+
+
+def _rim_bending(space: C1Space, cell: int, weights: Array) -> arb_mat:
+    basis, products = _rim_parts(space, cell)
+    hessians = [arb_mat(table) * basis for table in second_derivatives(2, space.layout.degree)]
+    matrix = BALLS.combine(weights, gram_tables(BALLS, hessians, products))
+    for unused in range(space.rim[cell].own_unknowns, space.layout.interior):
+        matrix[unused, unused] = matrix[0, 0].mid() + 1
+    return matrix
+
+
+def _rim_means(space: C1Space, cell: int) -> arb_mat:
+    basis, products = _rim_parts(space, cell)
+    return basis.transpose() * products * basis
 
 
 class BallPencil:
@@ -41,14 +82,27 @@ class BallPencil:
     def __init__(self, space: C1Space) -> None:
         layout, classes, plate, rows = space.layout, space.classes, space.plate, slice(0, space.layout.size)
 
+        cells = list(space.rim)
+        rim, in_rim = (
+            {classes.shape_of[cell]: cell for cell in cells},
+            np.isin(np.arange(len(plate.mesh)), cells),
+        )
+
         def bending(shape: int) -> arb_mat:
             weights = describe_exactly(classes.shapes[shape])[1].energy
+            if shape in rim:
+                return _rim_bending(space, rim[shape], weights)
             return BALLS.combine(weights, energy_tables(layout, BALLS, ctx.prec))
 
         def terms(lumps: Lumps) -> list[Term]:
             return lumps.terms(means, rows, plate.mesh.cells, layout.vertex_rows)
 
-        means = Tables(1, lambda _: arb_mat(mass_table(layout)))
+        means = [
+            CellTables(~in_rim, Tables(1, lambda _: arb_mat(mass_table(layout))), 0 * classes.shape_of),
+            CellTables(
+                in_rim, Tables(len(cells), lambda i: _rim_means(space, cells[i])), np.cumsum(in_rim) - 1
+            ),
+        ]
         first = Term(rows, classes.bending_weights, Tables(len(classes.shapes), bending), classes.shape_of)
         self._space, self._forms = space, [[first, *terms(springs(plate))], terms(masses(plate))]
 

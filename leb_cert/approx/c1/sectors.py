@@ -88,7 +88,8 @@ def _jumps(plate: Plate) -> Array:
 def split_vertices(plate: Plate) -> dict[int, list[Sector]]:
     """Return the sectors of the vertices of a 2D mesh that have more than one."""
     mesh, jumps = plate.mesh, _jumps(plate)
-    wanted, cut = np.unique(mesh.faces.vertices[jumps]), set(jumps.tolist())
+    on_supported_arcs = mesh.faces.vertices[plate.is_chord & plate.fixes_value]
+    wanted, cut = np.setdiff1d(mesh.faces.vertices[jumps], on_supported_arcs), set(jumps.tolist())
     stars: dict[int, dict[int, list[int]]] = {vertex: defaultdict(list) for vertex in wanted.tolist()}
     for cell in np.flatnonzero(np.isin(mesh.cells, wanted).any(axis=1)).tolist():
         for face in mesh.faces.of_cell[cell].tolist():

@@ -5,12 +5,13 @@ on them. Where supports act, they are coordinates in a basis of the admissible d
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import lcm
 
 import numpy as np
 
 from leb_cert.approx.c1.jets import Constraint, admissible_jets, frame_coordinates, normal_frames
+from leb_cert.approx.c1.rim import LEAST_DEGREE, RimCell, rim_cells
 from leb_cert.approx.c1.sectors import split_vertices
 from leb_cert.approx.c1.tables import C1Layout
 from leb_cert.approx.c1.transform import JetTransform, split_axes
@@ -29,6 +30,7 @@ class C1Space:
     numbering: Numbering
     transform: JetTransform
     classes: CellClasses
+    rim: dict[int, RimCell]
 
 
 def _frames(mesh: Mesh, dimension: int) -> Array:
@@ -36,9 +38,9 @@ def _frames(mesh: Mesh, dimension: int) -> Array:
 
 
 def _constraints(plate: Plate, frames: Array, dimension: int) -> dict[int, frozenset[Constraint]]:
-    """Return what the supported faces demand at each side of a given dimension."""
+    """Return what the supported flat faces demand at each side of a given dimension."""
     mesh, n = plate.mesh, plate.mesh.dimension
-    if not len(faces := np.flatnonzero(plate.fixes_value | plate.fixes_slope)):
+    if not len(faces := np.flatnonzero((plate.fixes_value | plate.fixes_slope) & ~plate.is_chord)):
         return {}
     vertices = mesh.entities(dimension).vertices
     numbers = {tuple(side): number for number, side in enumerate(vertices.tolist())}
@@ -55,6 +57,44 @@ def _constraints(plate: Plate, frames: Array, dimension: int) -> dict[int, froze
         key = tuple(map(tuple, primitive(np.array(integers, dtype=object)).tolist()))
         found[side].add(Constraint(key, bool(plate.fixes_value[face]), bool(plate.fixes_slope[face])))
     return {number: frozenset(constraints) for number, constraints in found.items()}
+
+
+def _arc_constraints(plate: Plate) -> dict[int, set[Constraint]]:
+    """Return what the supported arcs demand at their vertices."""
+    mesh, found, apexes = plate.mesh, defaultdict(set), defaultdict(list)
+
+    def across(normal: Array) -> tuple[tuple[int, ...], ...]:
+        x, y = primitive(normal)
+        return (-y, x), (x, y)
+
+    for apex, end, curved in [
+        (c.vertices[0], end, c) for c in plate.curved.values() for end in c.vertices[1:]
+    ]:
+        directions = across(mesh.points[end] - curved.centre)
+        if curved.support.fixes_slope:
+            found[end].add(Constraint(directions, True, True))
+        elif curved.support.fixes_value:
+            # The curved cell finds its second derivative along the arc by itself.
+            found[end].add(Constraint(directions, True, False, orders=(0, 1)))
+            apexes[end].append(apex)
+    for end, (first, *others) in apexes.items():
+        if others == [first]:
+            # No cell uses the second derivative across the one side between two such cells.
+            found[end].add(
+                Constraint(across(mesh.points[end] - mesh.points[first]), True, False, orders=(2,))
+            )
+    return found
+
+
+def _fix_rim(layout: C1Layout, rim: dict[int, RimCell], labels: Array) -> None:
+    """Remove the unknowns that are tied, and those on the chords of supported arcs."""
+    for cell, part in rim.items():
+        for side in part.ties:
+            labels[cell, side.tied(layout)] = -1
+        chord = tuple(sorted(part.sides[0].order[1:])) if part.sides else None
+        for jet in layout.jets:
+            if jet.side == chord:
+                labels[cell, jet.rows] = -1
 
 
 def _padded(vectors: list[Array], size: int) -> Array:
@@ -79,10 +119,24 @@ def _free_second_derivatives(plate: Plate, transform: JetTransform, labels: Arra
         label += 3 * len(sectors)
 
 
+def _classes(plate: Plate, rim: dict[int, RimCell]) -> CellClasses:
+    """Each cell of the rim gets a shape's number of its own, at the end."""
+    classes, cells = classify(plate, plate.mesh.cells), list(rim)
+    shape_of = classes.shape_of.copy()
+    shape_of[cells] = len(classes.shapes) + np.arange(len(cells))
+    shapes = [*classes.shapes, *(classes.shapes[number] for number in classes.shape_of[cells])]
+    return replace(classes, shapes=shapes, shape_of=shape_of)
+
+
 def c1_space(plate: Plate, degree: int) -> C1Space:
     mesh, n = plate.mesh, plate.mesh.dimension
-    layout, frames = C1Layout(n, degree), [_frames(mesh, d) for d in range(n)]
+    layout, frames = (
+        C1Layout(n, max(degree, LEAST_DEGREE) if plate.curved else degree),
+        [_frames(mesh, d) for d in range(n)],
+    )
     constraints = [_constraints(plate, frames[d], d) for d in range(n)]
+    for vertex, more in _arc_constraints(plate).items():
+        constraints[0][vertex] = constraints[0].get(vertex, frozenset()) | more
     labels = np.zeros((len(mesh), layout.size), dtype=np.int64)
     transform = JetTransform(layout, {}, {})
     starts: dict[tuple[int, int], int] = {}
@@ -110,5 +164,7 @@ def c1_space(plate: Plate, degree: int) -> C1Space:
     )
     if n == 2:
         _free_second_derivatives(plate, transform, labels)
+    rim = rim_cells(plate, layout)
+    _fix_rim(layout, rim, labels)
     numbering = Numbering.from_labels(labels, layout.interior)
-    return C1Space(plate, layout, numbering, transform, classify(plate, mesh.cells))
+    return C1Space(plate, layout, numbering, transform, _classes(plate, rim), rim)

@@ -1,0 +1,1 @@
+"""Trusted: cells with a circular arc for a side. See docs/theory-arcs.md."""
