@@ -1,17 +1,19 @@
 """What a certificate states. docs/format.md gives its JSON form."""
 
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 
 from leb_cert.model.problem import Point, Problem
-from leb_cert.numbers import Interval, brief_number, round_down, round_up
+from leb_cert.numbers import Interval
 
 FIRST_FORMAT, SECOND_FORMAT = FORMATS = "leb-cert/1", "leb-cert/2"
 
 
 def _between(low: Fraction, high: Fraction | None) -> str:
-    above = "inf" if high is None else brief_number(round_up(high, 12))
-    return f"[{brief_number(round_down(low, 12))}, {above}]"
+    below = Context(12, ROUND_FLOOR).divide(*low.as_integer_ratio())
+    above = Decimal("inf") if high is None else Context(12, ROUND_CEILING).divide(*high.as_integer_ratio())
+    return f"[{below:g}, {above:g}]"
 
 
 @dataclass(frozen=True)

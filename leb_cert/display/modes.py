@@ -18,7 +18,7 @@ _CELLS_PER_MODE = 4
 _LEAST_CELLS = {2: 32, 3: 100}
 _CHUNK = 2**15
 _PEAK_CELLS = 16
-_PEAK_ZOOMS = 20
+_PEAK_ZOOMS = 60
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Modes:
         cells = np.argsort(sizes.max(axis=0))[-_PEAK_CELLS:]
         peaks = grid[sizes[:, cells].argmax(axis=0), None]
         for zoom in range(1, _PEAK_ZOOMS):
-            points = np.concatenate([peaks, peaks + 0.7**zoom * (grid - peaks)], axis=1)
+            points = np.concatenate([peaks, peaks + 0.87**zoom * (grid - peaks)], axis=1)
             values = self.values(np.repeat(cells, points.shape[1]), points.reshape(-1, n + 1))
             sizes = np.abs(values[:, 0]).reshape(len(cells), -1)
             peaks = points[np.arange(len(cells)), sizes.argmax(axis=1), None]

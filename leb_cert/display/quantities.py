@@ -7,8 +7,10 @@ from fractions import Fraction
 
 from leb_cert.model.material import Units
 from leb_cert.model.problem import Point
+from leb_cert.numbers import round_down
 
 _DIGITS = 7
+_EXACT_BITS, _ROUGH_DIGITS = 1000, 60
 _METRES = {"km": "1e3", "m": "1", "dm": "0.1", "cm": "0.01", "mm": "1e-3", "um": "1e-6", "nm": "1e-9"}
 _METRES |= {"yd": "0.9144", "ft": "0.3048", "in": "0.0254", "mil": "2.54e-5"}
 _MASS_UNITS = (("kg", Fraction(1)), ("g", Fraction(1, 10**3)), ("mg", Fraction(1, 10**6)))
@@ -45,10 +47,12 @@ def box_text(points: Iterable[Point], most_digits: int = 10) -> str:
 
 def rough_sum(values: Iterable[Fraction]) -> Fraction:
     """The exact sum of many unrelated fractions would take long, and only a few digits are shown."""
-    with localcontext(prec=60):
-        total = sum((Decimal(value.numerator) / value.denominator for value in values), Decimal(0))
-    with localcontext(prec=30):
-        return Fraction(+total)
+    total = Fraction(0)
+    for value in values:
+        total += value
+        if total.denominator.bit_length() > _EXACT_BITS:
+            total = round_down(total, _ROUGH_DIGITS)
+    return total
 
 
 def length_unit_name(metres: Fraction) -> str | None:

@@ -46,7 +46,7 @@ def _rigidity_text(rigidity: Rigidity, say: Quantities) -> str:
     if rigidity.is_isotropic:
         poisson = short_number(entries["d12"] / entries["d11"])
         return f"rigidity {say.rigidity(entries['d11'])} with Poisson's ratio {poisson}"
-    listed = ", ".join(f"{key} = {say.rigidity(value)}" for key, value in entries.items() if value)
+    listed = ", ".join(f"{key} {say.rigidity(value)}" for key, value in entries.items() if value)
     angle = _stiffest_angle(rigidity)
     return f"anisotropic rigidity {listed}" + (
         "" if angle is None else f" (stiffest at about {angle:g}° to x)"
