@@ -1,10 +1,11 @@
 """Mode shapes for pictures, in floats. Nothing here is proved."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
-from leb_cert.approx.basis import basis_values, quadrature
+from leb_cert.approx.basis import basis_values
 from leb_cert.approx.hho import HhoMethod, HhoProblem
 from leb_cert.approx.hints import Spectrum
 from leb_cert.geometry.mesh import Mesh
@@ -17,8 +18,9 @@ _TOLERANCE = 1e-4
 _CELLS_PER_MODE = 4
 _LEAST_CELLS = {2: 32, 3: 100}
 _CHUNK = 2**15
+_PEAK_STEPS = 8
 _PEAK_CELLS = 16
-_PEAK_ZOOMS = 60
+_PEAK_ZOOMS = 30
 
 
 @dataclass(frozen=True)
@@ -43,12 +45,13 @@ class Modes:
     def largest(self) -> float:
         """Return the largest magnitude of the first function, by zooming in on the most promising cells."""
         n = self.mesh.dimension
-        grid = np.vstack([np.eye(n + 1), quadrature(n, 8)[0]])
+        steps = product(range(_PEAK_STEPS + 1), repeat=n + 1)
+        grid = np.array([step for step in steps if sum(step) == _PEAK_STEPS]) / _PEAK_STEPS
         sizes = np.abs(basis_values(self.degree, grid) @ self.coefficients[:, :, 0])
         cells = np.argsort(sizes.max(axis=0))[-_PEAK_CELLS:]
         peaks = grid[sizes[:, cells].argmax(axis=0), None]
         for zoom in range(1, _PEAK_ZOOMS):
-            points = np.concatenate([peaks, peaks + 0.87**zoom * (grid - peaks)], axis=1)
+            points = np.concatenate([peaks, peaks + 0.8**zoom * (grid - peaks)], axis=1)
             values = self.values(np.repeat(cells, points.shape[1]), points.reshape(-1, n + 1))
             sizes = np.abs(values[:, 0]).reshape(len(cells), -1)
             peaks = points[np.arange(len(cells)), sizes.argmax(axis=1), None]

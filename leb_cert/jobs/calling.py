@@ -21,6 +21,10 @@ _TICK_SECONDS = 1.0
 _SILENT_SECONDS = 8.0
 
 
+class _Escape(BaseException):
+    """It carries an error of the user's function out of the interrupted work, which must not handle it."""
+
+
 def warn_each_time(message: str) -> None:
     """As `warnings.warn` from the user's line, but with no record of the texts that were shown before."""
     frame = inspect.currentframe()
@@ -87,7 +91,10 @@ class _Relay:
             and not self._busy
             and (self._bar or self._watch.elapsed - self._heard > _SILENT_SECONDS)
         ):
-            self.undisturbed(self._pass_on)(str(self._watch))
+            try:
+                self.undisturbed(self._pass_on)(str(self._watch))
+            except Exception as error:
+                raise _Escape(error) from None
 
 
 def attended(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -109,6 +116,9 @@ def attended(function: Callable[Arguments, Result]) -> Callable[Arguments, Resul
                 if warns:
                     given["warn"] = relay.undisturbed(given["warn"])
                 stack.enter_context(_ticking(relay.tick))
-            return function(*args, **kwargs)
+            try:
+                return function(*args, **kwargs)
+            except _Escape as escape:
+                raise escape.args[0] from None
 
     return public

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from types import SimpleNamespace
 
 import pytest
@@ -113,3 +114,18 @@ def test_a_caller_is_reminded_after_a_silence(monkeypatch):
     assert signal.getsignal(signal.SIGALRM) == signal.SIG_DFL and not any(
         signal.getitimer(signal.ITIMER_REAL)
     )
+
+
+@posix
+def test_the_work_cannot_take_an_error_in_a_reminder_for_its_own(monkeypatch):
+    monkeypatch.setattr(calling, "_TICK_SECONDS", 0.01)
+    monkeypatch.setattr(calling, "_SILENT_SECONDS", 0.02)
+
+    @calling.attended
+    def work(progress):
+        progress("counting")
+        with suppress(ZeroDivisionError):
+            time.sleep(30)
+
+    with pytest.raises(ZeroDivisionError):
+        work(progress=lambda message: message == "counting" or 1 / 0)
