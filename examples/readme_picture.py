@@ -11,7 +11,8 @@ from leb_cert.approx.hho import HhoMethod
 from leb_cert.approx.sampling import sample
 from leb_cert.inputs.load import load_plate
 
-plate = load_plate(leb_cert.certify("lshape", digits=10, signed=False).certificate.content["mesh"])
+certificate = leb_cert.certify("lshape", digits=10, signed=False).certificate
+plate = load_plate(certificate.content["mesh"], exact=True)
 functions = LowerSolution(plate, HhoMethod.for_eigenvalues(plate, "equilibrated", 3, 0.875), 1).functions
 mode = sample(plate.mesh, functions.reconstruction, 5, halvings=3)
 heights = np.abs(mode.values[:, 0])

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 from leb_cert import files
 from leb_cert.errors import InputError
+from leb_cert.inputs.formats import included_files
 
 XDMF_FILES = (".xdmf", ".xmf")
 _TRIANGLE_FILES = (".node", ".ele", ".poly", ".edge", ".face")
@@ -32,4 +33,6 @@ def companions(path: Path) -> list[Path]:
     elif path.suffix.lower() in XDMF_FILES and os.path.isfile(path):
         # Such a file names its data from where it really is.
         candidates = [path.resolve().parent / name for name in sorted(_hdf_names(path))]
+    elif os.path.isfile(path):
+        candidates = included_files(path)
     return [candidate for candidate in candidates if os.path.isfile(candidate)]

@@ -2,6 +2,7 @@
 
 import re
 from collections import deque
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,6 @@ from leb_cert.inputs.readers.vtk.legacy import read_legacy_vtk
 from leb_cert.inputs.readers.vtk.xml import read_xml_vtk
 from leb_cert.inputs.typed.documents import decode_typed, parse_json, parse_toml
 from leb_cert.inputs.typed.table import parse_table
-from leb_cert.inputs.validation import located
 from leb_cert.notify import Notify, silent
 
 _MESHIO = {".xdmf": "xdmf", ".xmf": "xdmf", ".meshb": "meshb"}
@@ -47,18 +47,20 @@ def _is_nastran(suffix: str, text: str) -> bool:
 
 
 def included_files(path: Path) -> list[Path]:
-    """Return the files that a solver's deck includes, at any depth."""
+    """Return the files that a solver's deck includes, at any depth. A fault is for its reader to report."""
     suffix = path.suffix.lower()
     if suffix not in (".inp", ".dat", *_NASTRAN):
         return []
-    with located(str(path)):
+    included: list[Path] = []
+    with suppress(InputError):
         text = decode_typed(read_bytes(path), str(path))
         source = Source(path, text)
+        included = source.included
         if suffix == ".inp":
             deque(read_keywords(source), maxlen=0)
         elif _is_nastran(suffix, text):
             deque(read_cards(source, bool(BEGIN_BULK.search(text)), (), silent), maxlen=0)
-    return source.included
+    return included
 
 
 def _read_text(path: Path, text: str, warn: Notify) -> dict[str, Any] | RawMesh:

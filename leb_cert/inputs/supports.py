@@ -1,6 +1,6 @@
 """Support words, and which part of the boundary gets which."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -35,6 +35,12 @@ def parse_support(word: object) -> Support:
         raise unknown("support", word, [str(kind) for kind in Support], meant) from None
 
 
+def spelt_as_in(name: str, known: Collection[str]) -> str:
+    """Return the one known name that differs from this in case alone, or else the name itself."""
+    alike = {other for other in known if other.casefold() == name.casefold()}
+    return alike.pop() if len(alike) == 1 else name
+
+
 @dataclass
 class Tags:
     """Named sets of boundary parts. `unusable` says why each other name of the input cannot be used."""
@@ -43,6 +49,7 @@ class Tags:
     unusable: dict[str, str] = field(default_factory=dict)
 
     def find(self, name: str) -> list[int]:
+        name = spelt_as_in(name, [*self.parts, *self.unusable])
         if name in self.parts:
             return self.parts[name]
         if name in self.unusable:

@@ -1,11 +1,22 @@
 """The plate of a request."""
 
+from leb_cert.display.progress import Progress
 from leb_cert.geometry.plate import Plate
 from leb_cert.inputs.load import load_domain
-from leb_cert.options.requests import PlateRequest
+from leb_cert.options.requests import CertifyRequest, PlateRequest, WithMesh
 
 
 def load_requested(request: PlateRequest) -> tuple[Plate, bool]:
     """Return the plate, and whether its mesh is the user's own."""
     names = [name for name, declared in request.options().items() if declared.for_reader]
-    return load_domain(request.domain, warn=request.warn, **{name: getattr(request, name) for name in names})
+    arguments = {name: getattr(request, name) for name in names}
+    if isinstance(request, WithMesh) and request.fixed_mesh:
+        arguments["exact"] = True
+    shape_only = isinstance(request, CertifyRequest) and not (request.fixed_mesh or request.refine)
+    return load_domain(
+        request.domain,
+        keep_mesh=not shape_only,
+        progress=lambda text: request.progress(Progress(text, lasting=True)),
+        warn=request.warn,
+        **arguments,
+    )

@@ -30,6 +30,12 @@ class PlateRequest(Request):
     poisson: Number | None = option(
         Kind.NUMBER, "Poisson's ratio; default 0", "NU", default=None, for_reader=True
     )
+    exact: bool = option(
+        Kind.SWITCH,
+        "take the numbers as they are, with no repair of rounding",
+        default=False,
+        for_reader=True,
+    )
     progress: Notify = silent
     warn: Notify = warnings.warn
 
@@ -52,7 +58,9 @@ class WithMaterial:
 
 @dataclass(kw_only=True)
 class WithMesh:
-    fixed_mesh: bool = option(Kind.SWITCH, "use the mesh as given, with no adaptive loop", default=False)
+    fixed_mesh: bool = option(
+        Kind.SWITCH, "use the mesh as given, with no adaptive loop; implies --exact", default=False
+    )
     refine: int = option(Kind.WHOLE, "first halve h uniformly N times", "N", default=0)
 
 

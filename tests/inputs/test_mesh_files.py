@@ -140,7 +140,7 @@ def test_a_huge_array_meets_the_cap_of_the_child_process(load_text, tmp_path):
     ],
 )
 def test_third_party_meshes(shared, load, measure, name, size):
-    plate = load(shared / "meshes" / name)
+    plate = load(shared / "meshes" / name, exact=True)
     assert float(measure(plate)) == pytest.approx(size, rel=1e-6)
     if name.startswith(("skfem", "petsc")):
         points = meshio.gmsh.read(shared / "meshes" / name).points[:, : plate.mesh.dimension]

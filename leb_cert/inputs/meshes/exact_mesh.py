@@ -82,6 +82,17 @@ def _tags(mesh: Mesh, blocks: list[CellBlock], numbers: Array, points: Array, wa
     return tags
 
 
+def _rounding(raw: RawMesh, used: Array) -> Rounding:
+    rounding = infer_rounding(raw.points[used].astype(float))
+    if raw.unplaced is None:
+        return rounding
+    local = infer_rounding(raw.unplaced[used].astype(float))
+    # The errors lie along the local axes, which may point anywhere.
+    printed = np.linalg.norm(local.printed, axis=1, keepdims=True)
+    noise = max(rounding.noise, local.noise * raw.unplaced.shape[1] ** 0.5)
+    return Rounding(noise, np.broadcast_to(printed, rounding.printed.shape))
+
+
 def exact_mesh(raw: RawMesh, exact: bool, warn: Notify) -> TaggedMesh:
     blocks = [block for block in raw.blocks if len(block.nodes)]
     dimension = max((block.dimension for block in blocks), default=0)
@@ -89,7 +100,7 @@ def exact_mesh(raw: RawMesh, exact: bool, warn: Notify) -> TaggedMesh:
     cells = [block for block in blocks if block.dimension == dimension]
     used = np.unique(np.concatenate([block.corners.ravel() for block in cells]))
     rounded = raw.points[used].astype(float)
-    rounding, heights = Rounding.none(rounded) if exact else infer_rounding(rounded), np.zeros(len(used))
+    rounding, heights = Rounding.none(rounded) if exact else _rounding(raw, used), np.zeros(len(used))
     error = rounding.distance
     if dimension < rounded.shape[1]:
         axes, heights, rounding = flatten(rounded, rounding, warn)

@@ -16,6 +16,7 @@ from leb_cert.geometry.vectors import Array
 from leb_cert.inputs.meshes.raw_mesh import SHAPES, CellBlock, RawMesh
 from leb_cert.inputs.readers.cell_data import label_arrays, tags_of
 from leb_cert.inputs.readers.streams import whole
+from leb_cert.numbers import abridged
 
 _MEMORY_BYTES = 12 * limits.FILE_BYTES
 _SECONDS = 60
@@ -42,7 +43,7 @@ def _block(cell_type: str, nodes: Any, tags: dict[str, Array]) -> CellBlock:
 def as_raw_mesh(kind: str, result: Any) -> RawMesh:
     """Convert what `meshio_readers.read` returned."""
     if isinstance(result, str):
-        printable = "".join(letter if letter.isprintable() else " " for letter in result)
+        printable = "".join(letter if letter.isprintable() else " " for letter in abridged(result, 250))
         raise InputError(f"cannot read it as {kind.upper()}: {printable}")
     points, blocks = result
     if points.ndim != 2 or points.shape[1] not in (2, 3) or points.dtype.kind not in "iuf":
@@ -74,5 +75,5 @@ def read_with_meshio(kind: str, path: Path) -> RawMesh:
         raise InputError(f"reading it took longer than the limit of {_SECONDS} s") from None
     if child.returncode:
         last = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        return as_raw_mesh(kind, f"meshio stopped with status {child.returncode}. {last[:200]}")
+        return as_raw_mesh(kind, f"meshio stopped with status {child.returncode}. {last}")
     return as_raw_mesh(kind, pickle.loads(child.stdout))

@@ -64,7 +64,7 @@ def read(kind: str, path: str, most_cells: int) -> Any:
     except MemoryError:
         return "its data is past the limit on memory, or a count in it is wrong"
     except (Exception, SystemExit) as error:
-        detail = str(error)[:200] or "its structure is not as expected"
+        detail = str(error) or "its structure is not as expected"
         return detail if isinstance(error, ValueError | meshio.ReadError) else f"it is malformed ({detail})"
 
 
