@@ -16,12 +16,15 @@ from leb_cert.model.problem import Support
 from leb_cert.proof.admissible import check_admissible
 from leb_cert.proof.lehmann import Vectors
 from leb_cert.proof.upper import integrate
+from tests.curved import disc
 from tests.support import random_plate, random_structure, seeds, slope
 
 
 def random_members(plate, degree, seed):
     space = c1_space(plate, degree)
     vectors = np.random.default_rng(seed).standard_normal((space.numbering.size, 2))
+    for cell, part in space.rim.items():
+        vectors[space.numbering.dofs[cell, part.own_unknowns : space.layout.interior]] = 0
     return space, vectors, check_admissible(plate, exact_functions(space, [vectors]))
 
 
@@ -40,10 +43,12 @@ def test_a_random_zhang_function_is_admissible(degree, seed):
     assert random_members(random_plate(seed, 3, rounds=1), degree, seed)[2].degree == degree
 
 
-@settings(max_examples=4)
-@given(seeds)
-def test_the_searchs_pencils_agree_with_the_integrals(seed):
-    space, vectors, functions = random_members(plate := random_structure(seed), 6, seed)
+@pytest.mark.parametrize("kind", ["structure", "clamped", "simply-supported", "free"])
+@settings(max_examples=2)
+@given(seed=seeds)
+def test_the_searchs_pencils_agree_with_the_integrals(kind, seed):
+    plate = random_structure(seed) if kind == "structure" else disc(kind)
+    space, vectors, functions = random_members(plate, 7, seed)
     with working_precision(128):
         true, found = integrate(plate, functions), Vectors(BallPencil(space).apply, [vectors])
     assert true.stiffness.overlaps(found.stiffness) and true.mass.overlaps(found.mass)

@@ -1,12 +1,18 @@
+from dataclasses import replace
 from fractions import Fraction
 
 import mpmath
+import numpy as np
 import pytest
 from flint import arb
 from hypothesis import given
 from hypothesis import strategies as st
 
+from leb_cert.errors import InputError
+from leb_cert.geometry.tiling import check_tiling
 from leb_cert.model.material import Material
+from leb_cert.model.problem import Line, MarkedPoint, Support
+from leb_cert.model.section import Rigidity, Section
 from leb_cert.numbers import format_number, parse_number, round_down, round_up
 from leb_cert.proof.bounds import (
     constants,
@@ -17,7 +23,8 @@ from leb_cert.proof.bounds import (
     shift_needed,
 )
 from leb_cert.proof.rounding import ends
-from tests.support import plate_of
+from tests.curved import ORIGIN, one_cell, point
+from tests.support import plate_of, random_rigidity, region_of, seeds
 
 positive = st.fractions(Fraction(1, 1000), 1000)
 
@@ -108,3 +115,48 @@ def test_rounding_is_outward_tight_and_survives_printing(value, exponent, digits
     low, high = round_down(value, digits), round_up(value, digits)
     assert low <= value <= high and high - low <= abs(value) * Fraction(10) ** (1 - digits)
     assert [parse_number(format_number(number)) for number in (low, value, high)] == [low, value, high]
+
+
+def test_rigid_motions_mind_pins_springs_lines_foundations_and_arcs():
+    free = plate_of("square", 1, support="free")
+
+    def count(*points, **extras):
+        marked = tuple(MarkedPoint(point(*at), **kind) for at, kind in points)
+        return rigid_motions(check_tiling(replace(free.problem, points=marked, **extras), free.mesh))
+
+    pin, spring, mass = {"pinned": True}, {"spring": Fraction(1)}, {"mass": Fraction(1)}
+    assert count(((0, 0), mass)) == 3 and count(((0, 0), spring)) == 2
+    assert count(((0, 0), pin), ((0.5, 0.5), pin), ((1, 1), pin)) == 1
+    assert count(((0, 0), pin), ((0.5, 0.5), pin), ((1, 0), spring)) == 0
+    edge = point(0, 0), point(0.5, 0.5)
+    assert [count(lines=(Line(edge, Support(kind)),)) for kind in ("simply-supported", "clamped")] == [1, 0]
+    assert count(foundation=Fraction(1, 10**30)) == 0
+    ends = point(0.8, -0.6), point(0.8, 0.6)
+    cells = [one_cell(ORIGIN, *ends, ORIGIN, True, Support(kind)) for kind in ("free", "simply-supported")]
+    assert list(map(rigid_motions, cells)) == [3, 0]
+
+
+@given(seeds)
+def test_the_coercivity_is_within_a_factor_of_three_below_the_least_eigenvalue(seed):
+    rigidity = random_rigidity(np.random.default_rng(seed))
+    scale = np.array([1, 2**-0.5, 1])
+    values = np.linalg.eigvalsh(np.array(rigidity.matrix, dtype=float) * scale * scale[:, None])
+    assert rigidity.is_isotropic or float(rigidity.coercivity) == pytest.approx(1 / (1 / values).sum())
+    isotropic = Rigidity.of_poisson(Fraction(seed % 19 - 9, 10), 2)
+    assert isotropic.times(Fraction(1)) == isotropic
+
+
+@pytest.mark.parametrize(
+    "entries", [(1, 2, 1, 1, 0, 0), (1, 0, 1, 1, 1, 0), (-1, 0, -1, 1, 0, 0), (1, 2, 1, -1, 0, 0)]
+)
+def test_a_bending_matrix_must_be_positive_definite(entries):
+    with pytest.raises(InputError, match="positive definite"):
+        Rigidity.of_laminate(*point(*entries))
+
+
+def test_beta_comes_from_the_softest_and_heaviest_cell():
+    plate = plate_of("square")
+    section = Section(Rigidity.of_poisson(Fraction(0), 2).times(Fraction(1, 3)), Fraction(5))
+    stepped = check_tiling(replace(plate.problem, regions=(region_of(plate.mesh, [1], section),)), plate.mesh)
+    assert constants(stepped, "equilibrated", 2, Fraction(1))[1][0] == Fraction(15 * 4, 17920)
+    assert float(constants(stepped, "trace", 2, Fraction(1))[0][0]) == pytest.approx(3 * 1.835546)

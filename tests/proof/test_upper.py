@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from flint import fmpq, fmpq_mat
+from flint import arb, fmpq, fmpq_mat
 from hypothesis import given, settings
 
 from leb_cert.elements.algebra import entries, working_precision
@@ -13,6 +13,7 @@ from leb_cert.geometry.mesh import Mesh
 from leb_cert.model.problem import Line, MarkedPoint, Support
 from leb_cert.proof.admissible import Functions, InadmissibleError, check_admissible
 from leb_cert.proof.upper import UpperProver, integrate
+from tests.curved import annulus, disc
 from tests.elements.calculus import Cell, mean, ring
 from tests.support import plate_of, quiet, random_plate, random_structure, seeds, supported, to_fmpq
 
@@ -162,3 +163,23 @@ def test_only_admissible_functions_prove_a_bound():
 def test_a_mesh_of_one_cell_has_no_inner_face():
     mesh = Mesh.from_vertices(np.array([[0, 0], [1, 0], [0, 1]], dtype=object) * Fraction(1), [[0, 1, 2]])
     assert refusal(supported(mesh, [Support.CLAMPED] * 3), lambda _: (X * Y * (1 - X - Y)) ** 2) is None
+
+
+@pytest.mark.parametrize(("support", "power"), [("free", 0), ("simply-supported", 1), ("clamped", 2)])
+def test_a_function_must_vanish_on_the_arc_and_not_on_the_chord(support, power):
+    plate, q = disc(support), 1 - X**2 - Y**2
+    assert refusal(plate, lambda _: q**power * (1 + X)) is None
+    if power:
+        assert refusal(plate, lambda _: q**power + HAIR * q ** (power - 1)) == "a support on an arc is missed"
+
+
+def test_integrals_are_over_the_curved_cells():
+    plate, q = annulus("free", "free"), 1 - X**2 - Y**2
+    with working_precision(128):
+        ritz = integrate(plate, piecewise(plate.mesh, lambda _: q, 3))
+        # The Hessian is −2I, and ν is 0.3.
+        for ball, value in (
+            (ritz.stiffness[0, 0], fmpq(104, 10) * fmpq(3, 4)),
+            (ritz.mass[0, 0], fmpq(9, 64)),
+        ):
+            assert (ball - value * arb.pi()).contains(0) and ball.rel_accuracy_bits() > 100
