@@ -54,6 +54,7 @@ class PlanarGraph:
     """`following` maps each boundary node to the next, and `inner` each piece of a segment to its side.
 
     The nodes with keys below `given` must stay. `sharp` maps the corner of each wedge to its least angle.
+    The pieces in `whole` may not be split. `blocked` maps each to the least angle that this has left.
     """
 
     nodes: dict[int, Node] = field(default_factory=dict)
@@ -61,6 +62,8 @@ class PlanarGraph:
     inner: dict[tuple[int, int], int] = field(default_factory=dict)
     wedges: dict[tuple[int, int], Wedge] = field(default_factory=dict)
     sharp: dict[int, float] = field(default_factory=dict)
+    whole: set[tuple[int, int]] = field(default_factory=set)
+    blocked: dict[tuple[int, int], float] = field(default_factory=dict)
     given: int = 0
     next_key: int = 0
 

@@ -1,12 +1,13 @@
 """Delaunay refinement with exact points: Chew's second algorithm, with Üngör's off-centres."""
 
+import cmath
 import math
 from fractions import Fraction
 
 import numpy as np
 
 from leb_cert.meshing.layout import POLYGON_CELLS
-from leb_cert.meshing.planar_graph import NARROW, SMALLEST_ANGLE, PlanarGraph, Triangulation
+from leb_cert.meshing.planar_graph import NARROW, SMALLEST_ANGLE, PlanarGraph, Triangulation, piece
 from leb_cert.meshing.rings import between as between
 from leb_cert.model.problem import Point
 
@@ -98,11 +99,22 @@ class _Round:
                     view = self.view(point, other, index)
                     # The point is beyond the segment, or sees it under more than 120°.
                     if view.imag <= 0 or view.real < -abs(view) / 2:
-                        self.split(other, index)
-                        self.taken.add(cell)
+                        if not self.is_blocked(cell, other, index):
+                            self.split(other, index)
+                            self.taken.add(cell)
                         return
         self.taken.update(cells)
         self.graph.add(exact)
+
+    def is_blocked(self, poor: int, cell: int, index: int) -> bool:
+        """Decide whether a cell's side must stay whole, and if so note the poor triangle's angle."""
+        ends = piece(self.triangles[cell][index], self.triangles[cell][(index + 1) % 3])
+        if ends not in self.graph.whole:
+            return False
+        corners = [self.at[key] for key in self.triangles[poor]]
+        angle = min(cmath.phase(self.view(corners[i - 1], poor, i)) for i in range(3))
+        self.graph.blocked[ends] = min(angle, self.graph.blocked.get(ends, math.pi))
+        return True
 
     def facing(self, start: int, end: int, apex: int) -> Fraction | None:
         """The share of a piece that is level with a node across a narrow wedge.
@@ -162,6 +174,7 @@ def refine(graph: PlanarGraph) -> Triangulation:
     """Add nodes until no triangle is poor, or doubles can resolve no more."""
     mesh = graph.triangulate()
     for _ in range(_ROUNDS):
+        graph.blocked.clear()
         if not mesh.poor:
             break
         current = _Round(graph, mesh)

@@ -38,15 +38,24 @@ def _conforms(graph: PlanarGraph, mesh: Triangulation) -> bool:
     return bool(on_boundary) and len(set(mesh.triangles.ravel().tolist())) == len(graph.nodes)
 
 
+def _poor_shapes(graph: PlanarGraph, mesh: Triangulation) -> set[frozenset[complex]]:
+    return {
+        frozenset(graph.nodes[key].rounded for key in cell) for cell in mesh.triangles[mesh.poor].tolist()
+    }
+
+
 def thin(graph: PlanarGraph, mesh: Triangulation) -> tuple[PlanarGraph, Triangulation]:
     effort, size = _EFFORT, 0
-    while size != len(graph.nodes) and not mesh.poor:
+    # Poor triangles may stay beside pieces that cannot be split.
+    excused = _poor_shapes(graph, mesh) if graph.whole else set()
+    while size != len(graph.nodes) and len(mesh.poor) <= len(excused):
         size = len(graph.nodes)
         for key in [key for key in graph.nodes if key >= graph.given]:
             for trial in _thinner(graph, mesh, key):
                 if (effort := effort - size) < 0:
                     return graph, mesh
-                if not (result := trial.triangulate()).poor and _conforms(trial, result):
+                result = trial.triangulate()
+                if _poor_shapes(trial, result) <= excused and _conforms(trial, result):
                     graph, mesh = trial, result
                     break
     return graph, mesh
