@@ -3,13 +3,15 @@
 import re
 import runpy
 import shlex
+import shutil
 import sys
 from fractions import Fraction
 
 import pytest
 
 import leb_cert
-from tests.support import ROOT, run
+from leb_cert.inputs.load import load_plate
+from tests.support import DATA, ROOT, run
 
 GUIDE = (ROOT / "docs" / "guide.md").read_text("utf-8")
 
@@ -27,7 +29,13 @@ def hertz(table):
 
 
 @pytest.mark.parametrize(
-    ("commands", "table"), [*zip(blocks("sh"), blocks("text"), strict=True)], ids=["cantilever", "hole"]
+    ("commands", "table"),
+    [
+        pytest.param(commands, table, id=name, marks=[pytest.mark.slow] if name == "board" else [])
+        for name, commands, table in zip(
+            ("cantilever", "hole", "board"), blocks("sh"), blocks("text"), strict=True
+        )
+    ],
 )
 def test_the_guides_commands_give_its_frequencies(commands, table, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -36,6 +44,21 @@ def test_the_guides_commands_give_its_frequencies(commands, table, tmp_path, mon
     assert [result.status for result in results] == [0, 0]
     pairs = list(zip(hertz(results[0].out), hertz(table), strict=True))
     assert pairs and all(low <= most and least <= high for (low, high), (least, most) in pairs)
+
+
+def test_the_guides_plate_files_are_the_examples():
+    for block, name in zip(blocks("toml"), ("cantilever", "circuit_board"), strict=True):
+        assert block in (ROOT / "examples" / f"{name}.toml").read_text("utf-8")
+
+
+def test_the_plate_files_of_the_page_on_structures_are_read(tmp_path):
+    page = (ROOT / "docs" / "structures.md").read_text("utf-8")
+    shutil.copy(DATA / "formats" / "two_surfaces.msh", tmp_path / "slab.msh")
+    texts, warnings = re.findall(r"```toml\n(.*?)```", page, re.DOTALL), []
+    for text in texts:
+        (tmp_path / "plate.toml").write_text(text, "utf-8")
+        assert not load_plate(tmp_path / "plate.toml", warn=warnings.append).problem.is_plain
+    assert texts and warnings == []
 
 
 def test_the_python_example_prints_what_the_guide_says(capsys):

@@ -4,13 +4,15 @@ import os
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from leb_cert import files
 from leb_cert.errors import InputError
 from leb_cert.inputs.builtin import BUILT_INS
+from leb_cert.inputs.keys import ANY_SHAPE_KEYS, SHAPE_KEYS, STRUCTURE_KEYS
+from leb_cert.inputs.physical.quantities import as_text
 from leb_cert.inputs.typed.documents import decode_typed, parse_toml
 from leb_cert.inputs.validation import as_exact, check_keys, is_list, located, shown
 from leb_cert.options.declaration import Kind, with_tables
@@ -20,24 +22,32 @@ JobsSource = files.PathName | Mapping[str, Any]
 
 OPTIONS = {name: option for name, option in CertifyRequest.options().items() if option.kind is not Kind.FILE}
 _PARTS = {name: part for option in OPTIONS.values() for name, part in option.parts.items()}
-_KINDS = {"domain": Kind.TEXT} | {name: option.kind for name, option in (OPTIONS | _PARTS).items()}
-_SHAPES = ("domain", "polygon", "vertices")
-_INLINE = ("polygon", "supports", "holes", "hole_supports", "vertices", "cells")
-_SETTINGS = ("domain", *_INLINE, *OPTIONS, *_PARTS)
+_KINDS = {"domain": Kind.TEXT, "shape": Kind.TEXT} | {
+    name: option.kind for name, option in (OPTIONS | _PARTS).items()
+}
+_SHAPES = ("domain", *SHAPE_KEYS)
+_SETTINGS = ("domain", *ANY_SHAPE_KEYS, *STRUCTURE_KEYS, *OPTIONS, *_PARTS)
+_ELASTIC = ("poisson", "young", "shear", "angle")
 
 
 @dataclass(frozen=True)
 class JobEntry:
-    """`domain` is a built-in name, a path or an inline shape; `options` are arguments of `certify`."""
+    """`domain` is a built-in name, a path or an inline shape; `options` are arguments of `certify`.
+
+    If there are `plate_keys`, the plate has those, and the name or the path as its `shape`.
+    """
 
     name: str
     domain: str | Path | dict[str, Any]
     options: dict[str, Any]
+    plate_keys: dict[str, Any] = field(default_factory=dict)
 
 
 def _checked(key: str, value: Any) -> Any:
     """Return the value in the form that the job's fingerprint hashes, which must never change."""
     kind = _KINDS.get(key)
+    if kind is Kind.QUANTITY and is_list(value):
+        return [_checked(key, entry) for entry in value]
     if kind is Kind.WHOLE and (isinstance(value, bool) or not isinstance(value, int)):
         raise InputError(f"{key} must be a whole number, not {shown(value)}")
     if kind is Kind.SWITCH and not isinstance(value, bool):
@@ -67,7 +77,7 @@ def _settings(table: object, known: tuple[str, ...]) -> dict[str, Any]:
                 raise InputError(f"{name} must be a table of {', '.join(option.parts)}, not {shown(inner)}")
             check_keys(inner, option.parts, f"{name} key")
             entries += inner.items()
-    pairs = [(str(key).replace("-", "_"), value) for key, value in entries]
+    pairs = [(str(key).replace("-", "_"), as_text(value)) for key, value in entries]
     check_keys(dict(pairs), known)
     for key, count in Counter(key for key, _ in pairs).items():
         if count > 1:
@@ -79,7 +89,11 @@ def _merged(defaults: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
     """Drop the defaults that would clash with what the job states, or override it."""
     dropped: list[str] = []
     if any(key in own for key in _SHAPES) and any(key in defaults and key not in own for key in _SHAPES):
-        dropped += ["domain", *_INLINE]
+        dropped += ["domain", *ANY_SHAPE_KEYS]
+    if "rigidity" in own:
+        dropped += _ELASTIC
+    elif "poisson" in own or "young" in own:
+        dropped.append("rigidity")
     if "supports" in own or "hole_supports" in own:
         if "support" in defaults and "support" not in own and "supports" not in own:
             raise InputError("the default `support` would override hole_supports; use `supports` instead")
@@ -87,17 +101,21 @@ def _merged(defaults: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in defaults.items() if key not in dropped} | own
 
 
-def _domain(settings: dict[str, Any], folder: Path) -> str | Path | dict[str, Any]:
-    inline = {key: settings[key] for key in _INLINE if key in settings}
-    if "domain" not in settings:
+def _domain(settings: dict[str, Any], folder: Path) -> tuple[str | Path | dict[str, Any], dict[str, Any]]:
+    """Return the `domain` and the `plate_keys` of a job."""
+    inline = {key: settings[key] for key in (*ANY_SHAPE_KEYS, *STRUCTURE_KEYS) if key in settings}
+    if "domain" not in settings and "shape" not in settings:
         if "polygon" not in inline and "vertices" not in inline:
             raise InputError("it needs `domain` (a built-in name or a file) or `polygon`")
-        return inline
+        return inline, {}
+    lead = "domain" if "domain" in settings else "shape"
     for key in inline:
-        hint = "; write `support` to set the supports of a domain" if key.endswith("supports") else ""
-        raise InputError(f"`domain` cannot be combined with `{key}`{hint}")
-    domain = settings["domain"]
-    return domain if domain in BUILT_INS else folder / domain
+        if key not in (*STRUCTURE_KEYS, *SHAPE_KEYS.get(lead, ())):
+            hint = "; write `support` to set the supports of a domain" if key.endswith("supports") else ""
+            raise InputError(f"`{lead}` cannot be combined with `{key}`{hint}")
+    inline.pop("shape", None)
+    domain = settings[lead]
+    return domain if domain in BUILT_INS else folder / domain, inline
 
 
 def _entry(number: int, table: object, defaults: dict[str, Any], folder: Path) -> JobEntry:
@@ -107,7 +125,8 @@ def _entry(number: int, table: object, defaults: dict[str, Any], folder: Path) -
         if not isinstance(name, str) or not name.strip():
             raise InputError('it needs a name in quotes, such as name = "wide"')
         options = {key: value for key, value in settings.items() if key in OPTIONS or key in _PARTS}
-        return JobEntry(name, _domain(settings, folder), with_tables(options, OPTIONS))
+        domain, plate_keys = _domain(settings, folder)
+        return JobEntry(name, domain, with_tables(options, OPTIONS), plate_keys)
 
 
 def _entries(document: Mapping[str, Any], folder: Path) -> list[JobEntry]:

@@ -4,9 +4,9 @@ import hashlib
 import json
 import os
 import time
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from leb_cert import limits
 from leb_cert.batches.bundle import InputBundle
 from leb_cert.batches.jobs_file import JobEntry
 from leb_cert.inputs.builtin import BUILT_INS
-from leb_cert.inputs.load import Domain
+from leb_cert.inputs.source import Domain
 from leb_cert.inputs.validation import unknown
 from leb_cert.jobs.certify import certify
 
@@ -37,21 +37,25 @@ def _plain(value: Any) -> object:
 
 @dataclass(frozen=True)
 class Task:
+    """The fields are those of `JobEntry`."""
+
     domain: str | dict[str, Any] | InputBundle
     options: dict[str, Any]
+    plate_keys: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, entry: JobEntry, pack: Callable[[Path], InputBundle]) -> "Task":
         if not isinstance(entry.domain, Path):
-            return cls(entry.domain, entry.options)
+            return cls(entry.domain, entry.options, entry.plate_keys)
         if not entry.domain.suffix and not os.path.exists(entry.domain):
             raise unknown("file or built-in domain", entry.domain.name, BUILT_INS)
-        return cls(pack(entry.domain), entry.options)
+        return cls(pack(entry.domain), entry.options, entry.plate_keys)
 
     @property
     def fingerprint(self) -> str:
         """It changes with the options and with the content of the input, but not with its folder."""
-        text = json.dumps([self.domain, self.options], sort_keys=True, default=_plain)
+        domain = {"shape": self.domain, **self.plate_keys} if self.plate_keys else self.domain
+        text = json.dumps([domain, self.options], sort_keys=True, default=_plain)
         return hashlib.sha256(text.encode()).hexdigest()
 
     def allowed_seconds(self) -> float:
@@ -59,8 +63,11 @@ class Task:
         max_time = self.options.get("max_time", 0)
         return max_time + 2 * max(limits.SECONDS, max_time)
 
-    def opened(self) -> AbstractContextManager[Domain]:
-        return self.domain.unpacked() if isinstance(self.domain, InputBundle) else nullcontext(self.domain)
+    @contextmanager
+    def opened(self) -> Iterator[Domain]:
+        sent = self.domain
+        with sent.unpacked() if isinstance(sent, InputBundle) else nullcontext(sent) as domain:
+            yield {"shape": domain, **self.plate_keys} if self.plate_keys else domain
 
     def run(self) -> Answer:
         start, warnings = time.monotonic(), list[str]()

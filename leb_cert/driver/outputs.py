@@ -1,7 +1,7 @@
 """The check before any work: each output can be written, and replaces no input and no key."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from leb_cert import files
 from leb_cert.driver.keys import default_key_path
 from leb_cert.errors import InputError
 from leb_cert.inputs.builtin import BUILT_INS
-from leb_cert.inputs.companions import companions
+from leb_cert.inputs.companions import companions, shape_files
 
 
 def _identity(path: files.PathName) -> object:
@@ -38,7 +38,9 @@ def _key_files(key: files.PathName | None) -> Iterator[str]:
 
 
 def domain_files(domain: object) -> list[Path]:
-    """Return the files that a domain is read from. A built-in name or a mapping has none."""
+    """Return the files that a domain is read from. A built-in name has none."""
+    if isinstance(domain, Mapping):
+        return shape_files(domain, Path())
     if not isinstance(domain, str | os.PathLike) or (isinstance(domain, str) and domain in BUILT_INS):
         return []
     path = Path(os.fsdecode(domain))

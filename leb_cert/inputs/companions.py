@@ -2,13 +2,16 @@
 
 import io
 import os
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 
 from leb_cert import files
 from leb_cert.errors import InputError
-from leb_cert.inputs.formats import included_files
+from leb_cert.inputs.formats import included_files, plate_document
+from leb_cert.inputs.source import SHAPE_DEPTH, shape_of
 
 XDMF_FILES = (".xdmf", ".xmf")
 _TRIANGLE_FILES = (".node", ".ele", ".poly", ".edge", ".face")
@@ -25,7 +28,15 @@ def _hdf_names(path: Path) -> set[str]:
     return names
 
 
-def companions(path: Path) -> list[Path]:
+def shape_files(document: Mapping[str, Any], folder: Path, depth: int = 0) -> list[Path]:
+    """Return the file that is a document's `shape`, and its companions."""
+    with suppress(InputError):
+        if depth < SHAPE_DEPTH and isinstance(shape := shape_of(document, folder), Path):
+            return [shape, *companions(shape, depth + 1)]
+    return []
+
+
+def companions(path: Path, depth: int = 0) -> list[Path]:
     """Return those that exist."""
     candidates = []
     if path.suffix.lower() in _TRIANGLE_FILES:
@@ -34,5 +45,5 @@ def companions(path: Path) -> list[Path]:
         # Such a file names its data from where it really is.
         candidates = [path.resolve().parent / name for name in sorted(_hdf_names(path))]
     elif os.path.isfile(path):
-        candidates = included_files(path)
+        candidates = included_files(path) + shape_files(plate_document(path), path.parent, depth)
     return [candidate for candidate in candidates if os.path.isfile(candidate)]

@@ -63,6 +63,19 @@ def included_files(path: Path) -> list[Path]:
     return included
 
 
+def plate_document(path: Path) -> dict[str, Any]:
+    """Return the keys of a plate file that may have a `shape`. Any other file, or a faulty one, has none."""
+    if path.suffix.lower() in (".toml", ".json", *_TABLES):
+        with suppress(InputError):
+            text = decode_typed(read_bytes(path), str(path))
+            # A backslash could spell a letter of that key.
+            if ("shape" in text or "\\" in text) and isinstance(
+                content := _read_text(path, text, silent), dict
+            ):
+                return content
+    return {}
+
+
 def _read_text(path: Path, text: str, warn: Notify) -> dict[str, Any] | RawMesh:
     suffix = path.suffix.lower()
     if suffix == ".mesh":
@@ -77,7 +90,7 @@ def _read_text(path: Path, text: str, warn: Notify) -> dict[str, Any] | RawMesh:
         return read_obj(text, warn)
     if suffix == ".json" or (suffix != ".toml" and re.match(r"\s*\{", text)):
         return parse_json(text, str(path))
-    if suffix == ".toml" or re.search(r"^polygon *=", text, re.MULTILINE):
+    if suffix == ".toml" or re.search(r"^(polygon|shape) *=", text, re.MULTILINE):
         return parse_toml(text)
     return parse_table(text, warn)
 

@@ -43,18 +43,25 @@ def spelt_as_in(name: str, known: Collection[str]) -> str:
 
 @dataclass
 class Tags:
-    """Named sets of boundary parts. `unusable` says why each other name of the input cannot be used."""
+    """Named sets of boundary parts. `unusable` says why each other name of the input cannot be used.
+
+    The `inner` names mark points, or lines that are not all on the boundary.
+    """
 
     parts: dict[str, list[int]] = field(default_factory=dict)
     unusable: dict[str, str] = field(default_factory=dict)
+    inner: tuple[str, ...] = ()
+
+    def spelt(self, name: str) -> str:
+        return spelt_as_in(name, [*self.parts, *self.unusable, *self.inner])
 
     def find(self, name: str) -> list[int]:
-        name = spelt_as_in(name, [*self.parts, *self.unusable])
-        if name in self.parts:
-            return self.parts[name]
+        name = self.spelt(name)
+        if name in self.parts or name in self.inner:
+            return self.parts.get(name, [])
         if name in self.unusable:
             raise InputError(f"the tag {shown(name)} {self.unusable[name]}")
-        raise unknown("boundary tag", name, self.parts)
+        raise unknown("boundary tag", name, dict.fromkeys([*self.parts, *self.inner]))
 
 
 def box_sides(points: Array, denominator: int, faces: Array, noise: float = 0) -> dict[str, list[int]]:
@@ -97,7 +104,13 @@ class SupportRequest:
 
     def apply(self, stated: Sequence[Support | None], tags: Tags) -> list[Support | None]:
         """Return each part's support: its tag's, else the whole boundary's, else the one stated."""
-        supports = [self.whole or kind for kind in stated]
+        return self.apply_tags([self.whole or kind for kind in stated], tags)
+
+    def for_inner(self, tags: Tags) -> dict[str, Support]:
+        return {tags.spelt(name): kind for name, kind in self.named.items() if tags.spelt(name) in tags.inner}
+
+    def apply_tags(self, stated: Sequence[Support | None], tags: Tags) -> list[Support | None]:
+        supports = list(stated)
         setter: dict[int, str] = {}
         for name, kind in self.named.items():
             for part in tags.find(name):

@@ -2,7 +2,7 @@
 
 import difflib
 import reprlib
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from numbers import Number
@@ -54,7 +54,14 @@ def check_keys(table: Mapping[Any, Any], known: Collection[str], what: str = "ke
             raise unknown(what, key, known)
 
 
+def is_pint(value: object) -> bool:
+    """Recognise pint's quantities and units without importing it."""
+    return hasattr(type(value), "dimensionality")
+
+
 def is_list(value: object) -> bool:
+    if is_pint(value):
+        value = getattr(value, "magnitude", None)
     return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
@@ -74,8 +81,8 @@ def as_exact(value: Any, name: str) -> Fraction:
     return as_number(value, name)  # type: ignore[arg-type]
 
 
-def as_point(value: Any, name: str, sizes: Collection[int]) -> Point:
+def as_point(value: Any, name: str, sizes: Collection[int], number: Callable[[Any, str], Fraction]) -> Point:
     if not is_list(value) or len(value) not in sizes:
         wanted = " or ".join(map(str, sizes))
         raise InputError(f"{name} must be a list of {wanted} coordinates, not {shown(value)}")
-    return tuple(as_exact(coordinate, name) for coordinate in value)
+    return tuple(number(coordinate, name) for coordinate in value)

@@ -24,6 +24,13 @@ def _rings(boundary: Sequence[Facet]) -> list[list[Point]]:
     return sorted(rings, key=lambda ring: twice_area(ring) < 0)
 
 
+def mesh_afresh(problem: Problem) -> Mesh:
+    """Return a coarse mesh of a 2D problem that resolves its points, lines and regions."""
+    segments = [edge for region in problem.regions for edge in region.edges]
+    segments += [line.edge for line in problem.lines]
+    return triangulate(_rings(problem.boundary), segments, [point.at for point in problem.points])
+
+
 def _coarse_solid(problem: Problem, mesh: Mesh) -> Mesh:
     grid = solid_grid(problem.boundary, len(mesh))
     if grid is not None and len(grid) <= _SMALL_GRID:
@@ -35,9 +42,7 @@ def _coarse_solid(problem: Problem, mesh: Mesh) -> Mesh:
 def coarser_plate(problem: Problem, mesh: Mesh) -> Plate | None:
     """Return the problem on a checked mesh with no more cells than the given one, if one is found."""
     try:
-        coarse = (
-            triangulate(_rings(problem.boundary)) if mesh.dimension == 2 else _coarse_solid(problem, mesh)
-        )
+        coarse = mesh_afresh(problem) if mesh.dimension == 2 else _coarse_solid(problem, mesh)
         return check_tiling(problem, coarse) if coarse is not mesh and len(coarse) <= len(mesh) else None
     except InputError:
         return None

@@ -48,9 +48,11 @@ class WithMaterial:
         default=None,
         for_reader=True,
         parts={
-            "young": Option(Kind.QUANTITY, "Young's modulus", "PA"),
+            "young": Option(Kind.QUANTITY, "Young's modulus, such as '210 GPa'; or E1,E2", "PA"),
             "density": Option(Kind.QUANTITY, "mass per volume", "KG/M3"),
-            "thickness": Option(Kind.QUANTITY, "the plate's thickness", "M"),
+            "thickness": Option(Kind.QUANTITY, "the plate's thickness, such as '1.6 mm'", "M"),
+            "shear": Option(Kind.QUANTITY, "G12 of an orthotropic material", "PA"),
+            "angle": Option(Kind.QUANTITY, "from the x axis to the direction of E1", "DEGREES"),
             "unit": Option(Kind.TEXT, "unit of the coordinates, such as mm; default m"),
         },
     )

@@ -6,7 +6,7 @@ import pytest
 
 from leb_cert.display.echo import summarise
 from leb_cert.errors import MeshError
-from leb_cert.inputs import load as loading
+from leb_cert.inputs import source
 from leb_cert.inputs.meshes.raw_mesh import CellBlock, RawMesh
 from tests.inputs.shapes import rotation
 
@@ -19,7 +19,7 @@ def load_raw(load, monkeypatch):
         blocks = [
             CellBlock(shape, np.array(rows), {shape: np.arange(len(rows))}) for shape, rows in cells.items()
         ]
-        monkeypatch.setattr(loading, "read_file", lambda *_: RawMesh(np.array(points, dtype=float), blocks))
+        monkeypatch.setattr(source, "read_file", lambda *_: RawMesh(np.array(points, dtype=float), blocks))
         return load("raw.msh", support=support, exact=exact)
 
     return load_raw
@@ -95,7 +95,7 @@ def test_hexahedra_that_are_planar_up_to_rounding(load_raw, measure):
 def test_a_tag_of_the_file_wins_over_the_bounding_box(load, sides, monkeypatch):
     lines = CellBlock("line", np.array([(0, 1)]), {"left": np.array([0]), "7": np.array([0])})
     raw = RawMesh(np.array(CUBE[:4], dtype=float), [CellBlock("quad", np.array([range(4)])), lines])
-    monkeypatch.setattr(loading, "read_file", lambda *_: raw)
+    monkeypatch.setattr(source, "read_file", lambda *_: raw)
     echo = []
     plate = load("raw.msh", support=["left=free", "top=guided"], progress=echo.append)
     assert sides(plate, "free") == {frozenset([(0, 0), (1, 0)])}

@@ -33,7 +33,7 @@ def test_the_missing_corners(load):
 def test_a_built_in_needs_no_heavy_library():
     code = "import sys, leb_cert.inputs.load as m; m.load_plate('cube'); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert not {"scipy", "meshio", "pythoncdt", "h5py"} & set(modules.split())
+    assert not {"scipy", "meshio", "pythoncdt", "h5py", "pint"} & set(modules.split())
 
 
 @pytest.mark.parametrize("support", [["left=clamped", "free"], ["free", "left = Clamped"]])
@@ -54,9 +54,9 @@ def test_a_tag_wins_in_any_order(load, sides, warnings, support):
         ({"poisson": 1}, "strictly between"),
         ({"poisson": float("nan")}, "not a number"),
         ({"material": {"young": 1}}, "lacks density and thickness"),
-        ({"material": STEEL | {"unit": "inch"}}, "did you mean 'in'"),
+        ({"material": STEEL | {"unit": "kg"}}, "wrong dimension"),
         ({"material": STEEL | {"youngs": 1}}, "did you mean 'young'"),
-        ({"material": STEEL | {"poisson": 0.3}}, r"above \[material\]"),
+        ({"material": STEEL | {"holes": []}}, r"above \[material\]"),
     ],
 )
 def test_bad_arguments(load, arguments, message):
@@ -80,7 +80,8 @@ def test_bad_domains(load, domain, message):
 
 def test_arguments_override_the_file(load, warnings):
     plate = load(EXAMPLES / "cantilever.toml", support="guided", poisson=0.1, material={"thickness": 0.01})
-    assert (set(plate.supports), plate.problem.poisson, warnings) == ({"guided"}, Fraction(1, 10), [])
+    assert (set(plate.supports), plate.problem.poisson) == ({"guided"}, Fraction(1, 10))
+    assert all(name in text for name, text in zip(("thickness", "poisson", "support"), warnings, strict=True))
     assert plate.problem.material == Material(210 * 10**9, 7850, Fraction(1, 100), Fraction(1, 1000))
 
 

@@ -55,8 +55,8 @@ def test_triangle_markers(load_text, sides, tmp_path, suffix, markers):
 @pytest.mark.parametrize(
     ("text", "support", "message"),
     [
-        (GMSH_2, "cut=free", r"lies on no boundary face, as at \(0.05, 0.5"),
-        (GMSH_2.replace("3 1 2 6 2", "3 1 2 5 2"), "5=free", "partly off the boundary"),
+        (GMSH_2, "cut=guided", "'cut': a line inside the plate is simply-supported or clamped"),
+        (GMSH_2.replace("3 1 2 6 2", "3 1 2 5 2"), "5=guided", "a line inside the plate"),
         (GMSH_2, "plate=free", "marks cells"),
         (GMSH_2, "9=free", "Known: bottom edge, 5, 7"),
         (GMSH_2, ["bottom edge=free", "7=guided"], "conflict"),

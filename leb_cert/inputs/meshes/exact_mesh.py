@@ -12,12 +12,13 @@ from leb_cert.errors import InputError, MeshError
 from leb_cert.geometry.mesh import Mesh, check_extent, integer_points
 from leb_cert.geometry.vectors import Array
 from leb_cert.inputs.meshes.crossed_diagonals import mend_crossed_diagonals
+from leb_cert.inputs.meshes.groups import Groups
 from leb_cert.inputs.meshes.raw_mesh import CellBlock, RawMesh
 from leb_cert.inputs.meshes.splitting import Splitter
 from leb_cert.inputs.meshes.straightness import check_straight
 from leb_cert.inputs.meshes.tagged_mesh import TaggedMesh
 from leb_cert.inputs.repair.flattening import flatten
-from leb_cert.inputs.repair.rounding import Rounding, infer_rounding
+from leb_cert.inputs.repair.rounding import DOUBLE_NOISE, Rounding, infer_rounding
 from leb_cert.inputs.supports import Tags
 from leb_cert.notify import Notify
 from leb_cert.numbers import place
@@ -74,6 +75,12 @@ def _tags(mesh: Mesh, blocks: list[CellBlock], numbers: Array, points: Array, wa
                 found[name] += covered[row]
                 if len(covered[row]) != pieces:
                     astray.setdefault(name, block.corners[row])
+    if n == 2:
+        # A number may be that of a group of lines and of a group of points. The lines have it.
+        lone = [name for block in blocks if block.dimension == 0 for name in block.tags if name not in found]
+        inner = tuple(dict.fromkeys([*astray, *lone]))
+        unusable = {name: why for name, why in tags.unusable.items() if name not in inner}
+        return Tags({name: faces for name, faces in found.items() if faces}, unusable, inner)
     for name, nodes in astray.items():
         extent = "is partly off the boundary" if found.pop(name) else "lies on no boundary face"
         where = place(points[nodes].mean(axis=0))
@@ -93,6 +100,15 @@ def _rounding(raw: RawMesh, used: Array) -> Rounding:
     return Rounding(noise, np.broadcast_to(printed, rounding.printed.shape))
 
 
+def _in_plane(points: Array, known: int, axes: Array, error: float) -> Array:
+    """Return the plate's coordinates of the nodes, or NaN for those off its plane. Node `known` is on it."""
+    with np.errstate(all="ignore"):
+        offsets = points.astype(float) - points[known]
+        heights = np.linalg.norm(offsets - offsets @ axes.T @ axes, axis=1)
+        level = heights <= 4 * error + DOUBLE_NOISE * np.linalg.norm(offsets, axis=1)
+        return np.where(level[:, None], points.astype(float) @ axes.T, np.nan)
+
+
 def exact_mesh(raw: RawMesh, exact: bool, warn: Notify) -> TaggedMesh:
     blocks = [block for block in raw.blocks if len(block.nodes)]
     dimension = max((block.dimension for block in blocks), default=0)
@@ -102,6 +118,7 @@ def exact_mesh(raw: RawMesh, exact: bool, warn: Notify) -> TaggedMesh:
     rounded = raw.points[used].astype(float)
     rounding, heights = Rounding.none(rounded) if exact else _rounding(raw, used), np.zeros(len(used))
     error = rounding.distance
+    axes = np.eye(rounded.shape[1])
     if dimension < rounded.shape[1]:
         axes, heights, rounding = flatten(rounded, rounding, warn)
         rounded = rounded @ axes.T
@@ -116,4 +133,8 @@ def exact_mesh(raw: RawMesh, exact: bool, warn: Notify) -> TaggedMesh:
     mesh = mend_crossed_diagonals(mesh, warn)
     tags = _tags(mesh, blocks, numbers, raw.points, warn)
     tags.unusable |= raw.unusable
-    return TaggedMesh(mesh, tags, rounding.padded(len(mesh.points)), heights)
+    groups = Groups()
+    if dimension == 2:
+        groups = Groups.of(blocks, numbers, _in_plane(raw.points, used[0], axes, error))
+        groups.unusable = raw.unusable
+    return TaggedMesh(mesh, tags, rounding.padded(len(mesh.points)), heights, groups)

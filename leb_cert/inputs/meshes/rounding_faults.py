@@ -11,7 +11,7 @@ from leb_cert.numbers import place
 
 # Six printed digits leave gaps of about this size, relative to a face.
 _HAIRLINE = 1e-4
-_KINK = 1e-5
+KINK = 1e-5
 
 
 def find_hairline_crack(mesh: Mesh) -> str | None:
@@ -52,6 +52,6 @@ def find_kink(problem: Problem) -> str | None:
         if b in sides and sides[b].support == facet.support:
             c = sides[b].edges[0][1]
             first, second = (complex(float(q[0] - p[0]), float(q[1] - p[1])) for p, q in ((a, b), (b, c)))
-            if abs(np.angle(second * first.conjugate())) < _KINK:
+            if abs(np.angle(second * first.conjugate())) < KINK:
                 return place(b)
     return None

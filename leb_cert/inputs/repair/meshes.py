@@ -42,7 +42,7 @@ def _proposal(mesh: Mesh, rounding: Rounding, supports: Sequence[Support]) -> Pl
     return straighten_rings(places, mesh.rounded_points, rounding, _rings(mesh))
 
 
-def _moved(mesh: Mesh, places: Places) -> Mesh:
+def with_places(mesh: Mesh, places: Places) -> Mesh:
     moved, own = integer_points(list(places.values()))
     denominator = math.lcm(mesh.denominator, own)
     # Refinement needs room for its own bits.
@@ -70,7 +70,7 @@ def checked_repair(
     try:
         places = _proposal(mesh, rounding, supports) if rounding and _is_closed(mesh) else {}
         if moves := distances_moved({node: mesh.vertex(node) for node in places}, places):
-            repaired = _moved(mesh, {node: places[node] for node in moves})
+            repaired = with_places(mesh, {node: places[node] for node in moves})
             distances[list(moves)] = list(moves.values())
     except InputError as error:
         failure = error

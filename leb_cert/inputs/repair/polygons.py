@@ -4,8 +4,9 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
+from leb_cert.geometry.mesh import check_extent, integer_points
 from leb_cert.geometry.vectors import Array
-from leb_cert.inputs.repair.rounding import Rounding
+from leb_cert.inputs.repair.rounding import Rounding, infer_rounding
 from leb_cert.inputs.repair.sides import straighten_rings
 from leb_cert.inputs.repair.snapping import Places, distances_moved
 from leb_cert.model.problem import Point
@@ -25,6 +26,12 @@ def _twins(points: Array, rounding: Rounding, ring: list[int]) -> dict[int, int]
     repeats = np.flatnonzero((lengths == 0) | short & (steps <= allowed).all(axis=1)).tolist()
     pairs = [sorted((ring[side], int(following[side]))) for side in repeats]
     return {later: earlier for earlier, later in pairs}
+
+
+def rounding_of(rings: list[list[Point]], exact: bool) -> Rounding:
+    points, denominator = integer_points([point for ring in rings for point in ring])
+    check_extent(points, denominator)
+    return Rounding.none(points) if exact else infer_rounding((points / denominator).astype(float))
 
 
 def repair_rings(rings: list[list[Point]], rounding: Rounding) -> tuple[list[list[Point]], list[float]]:

@@ -8,7 +8,7 @@ import numpy as np
 from leb_cert.geometry.vectors import Array
 
 # Relative to the largest coordinate. Doubles go through a CAD kernel, and are often printed with 15 digits.
-_DOUBLE_NOISE = 32 * float(np.finfo(np.float64).eps)
+DOUBLE_NOISE = 32 * float(np.finfo(np.float64).eps)
 _SINGLE_NOISE = 1.5 * float(np.finfo(np.float32).eps)
 # Pairs of an error relative to the domain's size, and how many numbers must show it before it is believed.
 _EVIDENCE = ((1e-5, 3), (5e-4, 20))
@@ -63,7 +63,7 @@ def infer_rounding(points: Array) -> Rounding:
     """Short numbers are taken as meant. Only many long ones, all cut off alike, show a coarser rounding."""
     magnitudes, size = np.abs(points), float(np.ptp(points, axis=0).max())
     scale = float(magnitudes.max())
-    noise, printed = _DOUBLE_NOISE * scale, np.zeros(points.shape)
+    noise, printed = DOUBLE_NOISE * scale, np.zeros(points.shape)
     if not size or not _believed(noise, size, 3):
         return Rounding.none(points)
     values = np.unique(magnitudes[magnitudes > noise])
@@ -74,7 +74,7 @@ def infer_rounding(points: Array) -> Rounding:
     digits, places, filled = _printing(values)
     halves = 0.5 * 10.0**places
     singles = values.astype(np.float32)
-    if (np.abs(singles - values) <= halves + _DOUBLE_NOISE * values).all():
+    if (np.abs(singles - values) <= halves + DOUBLE_NOISE * values).all():
         witnesses = inexact & (digits >= 7)
         if _believed(_SINGLE_NOISE * scale, size, witnesses.sum()):
             noise = _SINGLE_NOISE * scale

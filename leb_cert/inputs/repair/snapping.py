@@ -7,7 +7,8 @@ from fractions import Fraction
 import numpy as np
 
 from leb_cert.geometry.vectors import Array
-from leb_cert.model.problem import Point
+from leb_cert.meshing.rings import turn
+from leb_cert.model.problem import Edge, Point
 
 # A snapped place adds no more than this share of the rounding to a move.
 _SHARE = 1 / 32
@@ -35,6 +36,14 @@ def between(start: Point, end: Point, near: Array, error: float) -> Point:
 def is_between(start: Point, end: Point, point: Point) -> bool:
     way, offset = ([x - a for x, a in zip(other, start, strict=True)] for other in (end, point))
     return all(way[i] * offset[j] == way[j] * offset[i] for i in range(len(way)) for j in range(i))
+
+
+def crossing(first: Edge, second: Edge) -> Point | None:
+    """Return where the lines through two segments in the plane cross, unless they are parallel."""
+    before, after = (turn(*second, end) for end in first)
+    if before == after:
+        return None
+    return tuple(a + before / (before - after) * (b - a) for a, b in zip(*first, strict=True))
 
 
 def lined_up(places: Mapping[int, Point], run: Sequence[int], error: float) -> Places:

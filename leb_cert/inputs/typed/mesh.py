@@ -11,10 +11,11 @@ from leb_cert.errors import InputError
 from leb_cert.geometry.mesh import Mesh, check_extent, integer_points
 from leb_cert.geometry.vectors import Array
 from leb_cert.inputs.meshes.tagged_mesh import TaggedMesh
+from leb_cert.inputs.physical.lengths import Lengths
 from leb_cert.inputs.repair.flattening import flatten
 from leb_cert.inputs.repair.rounding import Rounding, infer_rounding
 from leb_cert.inputs.supports import Tags
-from leb_cert.inputs.validation import as_exact, as_list, as_point, is_list, shown
+from leb_cert.inputs.validation import as_exact, as_list, is_list, shown
 from leb_cert.model.problem import Point
 from leb_cert.notify import Notify
 
@@ -42,12 +43,12 @@ def _in_plane(vertices: list[Point], exact: bool, warn: Notify) -> tuple[list[Po
     return [tuple(map(Fraction, point)) for point in (rounded @ axes.T).tolist()], rounding, heights
 
 
-def read_typed_mesh(document: Mapping[str, Any], exact: bool, warn: Notify) -> TaggedMesh:
+def read_typed_mesh(document: Mapping[str, Any], lengths: Lengths, exact: bool, warn: Notify) -> TaggedMesh:
     """Return the mesh with its cells and vertices in the given order, less the unused vertices."""
     rows = as_list(document["vertices"], "vertices", 2 * limits.CELLS)
     entries = as_list(document["cells"], "cells", limits.CELLS)
     cells = [_cell(entry, number, len(rows)) for number, entry in enumerate(entries)]
-    vertices = [as_point(row, f"vertex {number}", (2, 3)) for number, row in enumerate(rows)]
+    vertices = [lengths.point(row, f"vertex {number}", (2, 3)) for number, row in enumerate(rows)]
     used = sorted({vertex for cell in cells for vertex in cell})
     vertices = [vertices[vertex] for vertex in used]
     rounding, heights = None, np.zeros(len(used))

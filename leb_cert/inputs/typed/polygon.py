@@ -7,8 +7,9 @@ import numpy as np
 
 from leb_cert.errors import InputError
 from leb_cert.geometry.mesh import integer_points
+from leb_cert.inputs.physical.lengths import Lengths
 from leb_cert.inputs.supports import Tags, box_sides, parse_support
-from leb_cert.inputs.validation import as_list, as_point, is_list, located, shown
+from leb_cert.inputs.validation import as_list, is_list, located, shown
 from leb_cert.model.problem import Point, Support
 
 POLYGON_VERTICES = 5000
@@ -40,9 +41,9 @@ def _ring_supports(words: Any, count: int, closed: bool) -> list[Support | None]
     return supports + supports[-1:] * (count - len(words))
 
 
-def _ring_points(ring: int, rows: Any) -> list[Point]:
+def _ring_points(ring: int, rows: Any, lengths: Lengths) -> list[Point]:
     name = ring_name(ring)
-    points = [as_point(row, f"vertex {number} of {name}", (2,)) for number, row in enumerate(rows)]
+    points = [lengths.point(row, f"vertex {number} of {name}") for number, row in enumerate(rows)]
     if len(set(points)) < 3:
         raise InputError(f"{name} needs at least 3 different vertices, and has {len(set(points))}")
     return points
@@ -61,7 +62,7 @@ def _ring_sides(ring: int, points: list[Point], words: Any) -> list[PolygonSide]
     return sides
 
 
-def read_rings(document: Mapping[str, Any]) -> list[list[Point]]:
+def read_rings(document: Mapping[str, Any], lengths: Lengths) -> list[list[Point]]:
     """Return the vertices of the polygon and then of each hole, as typed."""
     holes = document.get("holes")
     holes = [] if holes is None else as_list(holes, "holes", POLYGON_VERTICES)
@@ -75,7 +76,7 @@ def read_rings(document: Mapping[str, Any]) -> list[list[Point]]:
         rings.append(hole)
     if (total := sum(map(len, rings))) > POLYGON_VERTICES:
         raise InputError(f"the polygon and its holes have {total} vertices; the limit is {POLYGON_VERTICES}")
-    return [_ring_points(ring, rows) for ring, rows in enumerate(rings)]
+    return [_ring_points(ring, rows, lengths) for ring, rows in enumerate(rings)]
 
 
 def read_sides(document: Mapping[str, Any], rings: list[list[Point]]) -> list[PolygonSide]:

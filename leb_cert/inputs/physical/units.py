@@ -1,0 +1,88 @@
+"""The exact size and the dimension of a written unit. pint knows the names, and never sees an expression."""
+
+import re
+from fractions import Fraction
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+
+from leb_cert.errors import InputError
+from leb_cert.inputs.validation import shown, unknown
+
+_CHARACTERS = 80
+_BASES = ("meter", "gram", "second", "radian")
+# These spare most files the time that pint takes to start.
+_METRES = {"km": "1e3", "m": "1", "dm": "0.1", "cm": "0.01", "mm": "1e-3", "um": "1e-6", "µm": "1e-6"}
+_METRES |= {"nm": "1e-9", "in": "0.0254", "ft": "0.3048"}
+# pint lacks these, or means something else: its mil is an angle, and its Nm a yarn count.
+_ENGINEERING = {
+    "mil": "thou",
+    "mils": "thou",
+    '"': "in",
+    "°": "degree",
+    "Nm": "N m",
+    "Nmm": "N mm",
+    "kNm": "kN m",
+    "Msi": "Mpsi",
+    "msi": "Mpsi",
+    "psf": "lbf/ft^2",
+    "pcf": "lb/ft^3",
+    "pci": "lbf/in^3",
+    "lbm": "lb",
+    "gsm": "g/m^2",
+}
+_COMMON = ("m", "cm", "mm", "um", "in", "ft", "Pa", "kPa", "MPa", "GPa", "psi", "ksi", "kg", "g", "lb", "N")
+_PLAIN_POWERS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
+_FACTOR = re.compile(
+    r"\s*+(?P<sign>[*·⋅×./-]?)\s*+"
+    r'(?:(?P<name>[^\W\d]++|[°"])|\((?P<group>[^()]++)\))'
+    r"(?:(?:\s*+(?:\^|\*\*)\s*+)?(?P<power>-?[0-9])(?:\.0)?)?"
+)
+
+
+class Unit(NamedTuple):
+    """`size` is in SI units, and `powers` are those of length, mass, time and angle."""
+
+    size: Fraction
+    powers: tuple[int, ...]
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry(non_int_type=Fraction)
+
+
+def _named(name: str) -> Unit:
+    if name in _METRES:
+        return Unit(Fraction(_METRES[name]), (1, 0, 0, 0))
+    if name in _ENGINEERING:
+        return parse_unit(_ENGINEERING[name])
+    import pint
+
+    try:
+        size, roots = _registry().get_root_units(_registry().get_name(name))
+    except (pint.PintError, TypeError, ValueError):
+        raise unknown("unit", name, _COMMON) from None
+    powers = dict((1 * roots).unit_items())
+    if not powers or not set(powers) <= set(_BASES) or any(power % 1 for power in powers.values()):
+        raise InputError(f"{shown(name)} is no unit of mechanics; mind that its case matters")
+    whole = tuple(int(powers.get(base, 0)) for base in _BASES)
+    return Unit(Fraction(size) / Fraction(1000) ** whole[1], whole)
+
+
+@lru_cache(maxsize=256)
+def parse_unit(text: str) -> Unit:
+    """Read a product of names with powers of one digit, such as kg/m^3, N/mm2, N·m or N/(mm m²)."""
+    plain = text.strip().translate(_PLAIN_POWERS)
+    size, powers, position = Fraction(1), (0,) * len(_BASES), 0
+    while not position or position < len(plain):
+        factor = _FACTOR.match(plain, position)
+        if factor is None or len(plain) > _CHARACTERS:
+            raise InputError(f"{shown(text)} is not a unit; write one like mm, GPa or kg/m^3")
+        unit = _named(factor["name"]) if factor["name"] else parse_unit(factor["group"])
+        power = int(factor["power"] or 1) * (-1 if factor["sign"] == "/" else 1)
+        size *= unit.size**power
+        powers = tuple(old + power * new for old, new in zip(powers, unit.powers, strict=True))
+        position = factor.end()
+    return Unit(size, powers)

@@ -1,0 +1,1 @@
+"""Points, lines and regions: from their entries to their exact places in the plate."""

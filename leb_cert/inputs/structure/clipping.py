@@ -1,0 +1,122 @@
+"""From located entries to the points, lines and regions of a problem, each within the plate."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from leb_cert.errors import InputError
+from leb_cert.inputs.structure.entries import Entries, Entry
+from leb_cert.inputs.typed.outline import boundary_rings
+from leb_cert.inputs.typed.polygon import read_sides
+from leb_cert.inputs.validation import located
+from leb_cert.meshing.planar.areas import Area, Location, Polygon, find_overlap
+from leb_cert.meshing.planar.segments import Segments, joined, midpoint
+from leb_cert.model.problem import Edge, Facet, Line, MarkedPoint, Point, Problem, Region, Support
+from leb_cert.notify import Notify
+from leb_cert.numbers import place
+
+
+def _region_edges(entry: Entry, plate: Polygon, warn: Notify) -> tuple[Edge, ...]:
+    if not entry.typed:
+        return entry.edges
+    with located(entry.name):
+        sides = read_sides({}, entry.typed)
+        if len({side.ring for side in sides}) < len(entry.typed) or len(sides) < 3:
+            raise InputError("it is no larger than rounding")
+        rings = boundary_rings(sides, [Support.FREE] * len(sides))
+    edges, sticks_out = plate.clip(Area(facet.edges[0] for ring in rings for facet in ring))
+    if not edges:
+        raise InputError(f"{entry.name}, at {place(entry.typed[0][0])}, lies outside the plate")
+    if sticks_out:
+        warn(f"{entry.name} sticks out of the plate; only its part in the plate is used")
+    return edges
+
+
+def _regions(entries: Entries, problem: Problem, plate: Polygon, warn: Notify) -> tuple[Region, ...]:
+    rims = [_region_edges(entry, plate, warn) for entry, _ in entries.regions]
+    if overlap := find_overlap(rims):
+        first, second = (entries.regions[number][0].name for number in overlap[:2])
+        raise InputError(
+            f"{first} and {second} overlap, as at {place(overlap.place)}; regions may only touch. "
+            "For one within another, give the outer one `holes`"
+        )
+    regions = []
+    for (entry, section), edges in zip(entries.regions, rims, strict=True):
+        if section == problem.sections[0]:
+            warn(f"{entry.name} has the plate's own values, so it changes nothing")
+        else:
+            regions.append(Region(edges, section))
+    return tuple(regions)
+
+
+def _line_edges(entry: Entry, plate: Polygon, warn: Notify) -> tuple[Edge, ...]:
+    if not entry.typed:
+        return entry.edges
+    start, end = entry.typed[0]
+    if start == end:
+        raise InputError(f"{entry.name} needs two different ends; for a pin, use [[points]]")
+    if not (parts := plate.parts_of((start, end))):
+        raise InputError(f"{entry.name}, from {place(start)} to {place(end)}, lies outside the plate")
+    if Location.OUTSIDE in (plate.locate(start), plate.locate(end)):
+        warn(f"{entry.name} sticks out of the plate; only its part in the plate is used")
+    return parts
+
+
+def _with_lines(boundary: tuple[Facet, ...], along: Sequence[Edge], line: Support) -> tuple[Facet, ...]:
+    """Return the boundary, held also as `line` says on the segments that run `along` it."""
+    if not along:
+        return boundary
+    segments, pieces = Segments(along), defaultdict(list)
+    for facet in boundary:
+        both = Support.CLAMPED if facet.support.fixes_slope else line
+        for piece in segments.cut(facet.edges[0]):
+            pieces[both if segments.through(midpoint(piece)) else facet.support].append(piece)
+    return tuple(sorted(Facet((edge,), support) for support in pieces for edge in joined(pieces[support])))
+
+
+def _supports(
+    entries: Entries, boundary: tuple[Facet, ...], plate: Polygon, warn: Notify
+) -> tuple[tuple[Facet, ...], tuple[Line, ...]]:
+    """Return the boundary and the lines. A line along the boundary becomes a support of that side."""
+    inner: list[Line] = []
+    for entry, support in entries.lines:
+        pieces = [piece for edge in _line_edges(entry, plate, warn) for piece in plate.rim.cut(edge)]
+        along = [piece for piece in pieces if plate.rim.through(midpoint(piece))]
+        before, boundary = boundary, _with_lines(boundary, along, support)
+        if along == pieces and boundary == before:
+            warn(f"{entry.name} changes nothing: it lies on the boundary, which is already held there")
+        inner += [Line(edge, support) for edge in joined(set(pieces) - set(along))]
+    return boundary, tuple(dict.fromkeys(inner))
+
+
+def _points(entries: Entries, held: Segments, plate: Polygon, warn: Notify) -> tuple[MarkedPoint, ...]:
+    """Entries at one place add up. `held` are the segments on which the plate cannot move."""
+    points: dict[Point, MarkedPoint] = {}
+    for entry, own in entries.points:
+        places = [*entry.points, *(chain[0] for chain in entry.typed)]
+        for at in places:
+            if (location := plate.locate(at)) in (Location.OUTSIDE, Location.IN_HOLE):
+                where = "in a hole, and so outside" if location is Location.IN_HOLE else "outside"
+                raise InputError(f"{entry.name}, at {place(at)}, lies {where} the plate")
+        if own == MarkedPoint(()):
+            warn(f"{entry.name} changes nothing: it has no pin, no mass and no spring")
+            continue
+        if all(held.through(at) for at in places):
+            warn(f"{entry.name} changes no eigenvalue: it lies on a support, where the plate does not move")
+        elif own.pinned and (own.mass or own.spring):
+            warn(f"{entry.name} is pinned, so its {'mass' if own.mass else 'spring'} changes no eigenvalue")
+        for at in places:
+            old = points.get(at, MarkedPoint(at))
+            points[at] = MarkedPoint(
+                at, old.pinned or own.pinned, old.spring + own.spring, old.mass + own.mass
+            )
+    return tuple(points.values())
+
+
+def with_entries(problem: Problem, entries: Entries, warn: Notify) -> Problem:
+    plate = Polygon.of_edges(facet.edges[0] for facet in problem.boundary)
+    regions = _regions(entries, problem, plate, warn)
+    boundary, lines = _supports(entries, problem.boundary, plate, warn)
+    sides = [facet.edges[0] for facet in boundary if facet.support.fixes_value]
+    points = _points(entries, Segments([*sides, *(line.edge for line in lines)]), plate, warn)
+    return replace(problem, boundary=boundary, regions=regions, points=points, lines=lines)

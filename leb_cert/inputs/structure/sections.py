@@ -1,0 +1,69 @@
+"""The coefficients of a region, from the values that it sets and those that it inherits."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from leb_cert.errors import InputError
+from leb_cert.inputs.physical import laminate
+from leb_cert.inputs.physical.makeup import MATERIAL_KEYS, overlaid, read_makeup
+from leb_cert.inputs.physical.material import Physics, turned_matrix
+from leb_cert.inputs.physical.plausibility import odd_values
+from leb_cert.inputs.physical.quantities import FOUNDATION, MASS_PER_AREA, has_unit
+from leb_cert.inputs.validation import as_exact, check_keys, shown
+from leb_cert.model.section import Rigidity, Section
+from leb_cert.notify import Notify
+
+SECTION_KEYS = ("stiffness", "mass", "added_mass", "foundation", "rigidity", "material", *MATERIAL_KEYS)
+_PHYSICAL = ("thickness", "young", "shear", "density")
+
+
+def _flattened(entry: Mapping[str, Any]) -> dict[str, Any]:
+    if not isinstance(material := entry.get("material", {}), Mapping):
+        raise InputError(f"material must be a table, not {shown(material)}")
+    check_keys(material, MATERIAL_KEYS, "key of a region's material")
+    if twice := [key for key in material if key in entry]:
+        raise InputError(f"{twice[0]} is given twice, once within the material")
+    return {**entry, **material}
+
+
+def _factor(values: Mapping[str, Any], key: str, instead: str) -> Fraction:
+    if has_unit(value := values.get(key, 1)):
+        raise InputError(f"{key} is a factor on the plate's own, and has no unit; with a unit, set {instead}")
+    if (factor := as_exact(value, key)) <= 0:
+        raise InputError(
+            f"{key} is a factor on the plate's own, and must be positive; for an opening, use a hole"
+        )
+    return factor
+
+
+def read_section(
+    entry: Mapping[str, Any], physics: Physics, plate: Section, span: float, exact: bool, warn: Notify
+) -> Section:
+    """`plate` is the plate's own section, and `span` its size in the unit of the coordinates."""
+    values, units, base = _flattened(entry), physics.units, physics.makeup
+    physical = physics.material is not None
+    if not physical and (given := [key for key in _PHYSICAL if key in values]):
+        raise InputError(
+            f"{given[0]} needs a material for the plate; without one, set the factors stiffness and mass"
+        )
+    own = read_makeup(values, physical)
+    makeup = overlaid(base, own)
+    matrix = turned_matrix(makeup, "angle" in own, exact, warn)
+    stiffness = _factor(values, "stiffness", "young or thickness")
+    mass = _factor(values, "mass", "added_mass (per area), or the mass of a point")
+    if physical:
+        mass *= makeup["density"] * makeup["thickness"] / units.mass
+        if "rigidity" in makeup and "rigidity" not in own:
+            stiffness *= (makeup["thickness"] / base["thickness"]) ** 3
+        for warning in odd_values(makeup, own, span * float(units.length_unit)):
+            warn(warning)
+    if "young" in own and "poisson" not in makeup and "rigidity" in base:
+        warn("Poisson's ratio is not given, so it is 0")
+    mass += physics.plain(values.get("added_mass", 0), "added_mass", MASS_PER_AREA, units.mass)
+    foundation = plate.foundation
+    if "foundation" in values:
+        foundation = physics.plain(values["foundation"], "foundation", FOUNDATION, units.foundation)
+    return Section(
+        Rigidity.of_laminate(**laminate.scaled(matrix, stiffness / units.rigidity)), mass, foundation
+    )
