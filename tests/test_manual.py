@@ -5,6 +5,7 @@ import runpy
 import shlex
 import shutil
 import sys
+import tomllib
 from fractions import Fraction
 
 import pytest
@@ -48,7 +49,7 @@ def test_the_guides_commands_give_its_frequencies(commands, table, tmp_path, mon
 
 def test_the_guides_plate_files_are_the_examples():
     for block, name in zip(blocks("toml"), ("cantilever", "circuit_board"), strict=True):
-        assert block in (ROOT / "examples" / f"{name}.toml").read_text("utf-8")
+        assert tomllib.loads(block) == tomllib.loads((ROOT / "examples" / f"{name}.toml").read_text("utf-8"))
 
 
 def test_the_plate_files_of_the_page_on_structures_are_read(tmp_path):

@@ -60,5 +60,5 @@ def doubts(problem: Problem, physics: Physics, span: float, exact: bool) -> Iter
         yield (
             f"the simply supported sides near {corner} look like a stand-in for a curve. The bounds hold for "
             "this polygon, but it is no stand-in for a circle or any other curve: with more sides, its "
-            "eigenvalues do not tend to those of the curved plate (Babuška's paradox)"
+            "eigenvalues do not tend to those of the curved plate"
         )

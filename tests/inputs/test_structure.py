@@ -1,7 +1,9 @@
 import math
 import re
 from fractions import Fraction as F
+from itertools import pairwise
 
+import numpy as np
 import pytest
 
 import leb_cert
@@ -9,6 +11,8 @@ from leb_cert.batches.bundle import InputBundle
 from leb_cert.batches.jobs_file import read_jobs
 from leb_cert.batches.task import Task
 from leb_cert.errors import InputError
+from leb_cert.inputs import source
+from leb_cert.inputs.meshes.raw_mesh import CellBlock, RawMesh
 from leb_cert.model.material import Material, Units
 from tests.support import DATA, UNIT_SQUARE
 
@@ -218,6 +222,17 @@ def test_rounded_walls_that_cross_are_straightened(load, tmp_path, digits):
     problem = load(keys, support=f"1={SS}", keep_mesh=False).problem
     assert (len(problem.boundary), len(problem.lines), len(problem.regions[0].edges)) == (4, 2, 4)
     assert len(load(keys, support=f"1={SS}", exact=True).problem.lines) > 2
+
+
+def test_many_parallel_walls_keep_short_numbers(load, monkeypatch):
+    n, c, s = 12, math.cos(0.4), math.sin(0.4)
+    points = np.array([(c * i - s * j, s * i + c * j) for j in range(n + 1) for i in range(n + 1)]) / n
+    grid = np.arange(len(points)).reshape(n + 1, n + 1)
+    quads = np.stack([grid[:-1, :-1], grid[:-1, 1:], grid[1:, 1:], grid[1:, :-1]], axis=2).reshape(-1, 4)
+    walls = np.array([pair for wall in (*grid[2:-1:2], *grid.T[2:-1:2]) for pair in pairwise(wall)])
+    blocks = [CellBlock("quad", quads), CellBlock("line", walls, {"walls": np.arange(len(walls))})]
+    monkeypatch.setattr(source, "read_file", lambda *_: RawMesh(points, blocks))
+    assert len(load("slab.msh", support=f"walls={SS}", keep_mesh=False).problem.lines) == 10
 
 
 def test_a_shape_is_followed_by_the_guard_and_by_batches(load, tmp_path):

@@ -1,7 +1,9 @@
 """Straightening the lines inside a 2D mesh that only rounding has bent. The boundary stays as it is."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
@@ -51,6 +53,19 @@ def _carrier(run: list[int], anchors: Collection[int], places: Places) -> Edge:
     return places[held[0]], places[held[-1] if len(held) > 1 else far]
 
 
+def _parallel(line: Edge, ways: list[Point], error: float) -> Edge:
+    """Turn a line about its first point to one of the `ways`, if that is rounding alone; else add its own.
+
+    The crossings of two families of parallel lines then share one denominator.
+    """
+    (x, y), (u, v) = line
+    for dx, dy in ways:
+        if abs(dx * (v - y) - dy * (u - x)) <= error * math.hypot(dx, dy):
+            return (x, y), (x + dx, y + dy)
+    ways.append((u - x, v - y))
+    return line
+
+
 def _proposal(mesh: Mesh, rounding: Rounding, edges: Array, corners: Collection[Point]) -> Places:
     points, sides = mesh.rounded_points, list(map(tuple, mesh.boundary.vertices.tolist()))
     inner = sorted(set(map(tuple, np.sort(edges, axis=1).tolist())) - set(sides))
@@ -64,8 +79,11 @@ def _proposal(mesh: Mesh, rounding: Rounding, edges: Array, corners: Collection[
             lines[node] = [(mesh.vertex(a), mesh.vertex(b))]
     counts = np.bincount([*lines, *(node for run in runs for node in run)])
     anchors = {node for node, point in places.items() if counts[node] > 2 or point in corners}
+    ways: list[Point] = [(Fraction(1), Fraction(0)), (Fraction(0), Fraction(1))]
     for run in runs:
         carrier = _carrier(run, anchors, places)
+        if len(anchors.intersection(run)) < 2:
+            carrier = _parallel(carrier, ways, 2 * rounding.distance)
         for node in run:
             lines[node].append(carrier)
     new = {}
