@@ -12,6 +12,7 @@ from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
+from leb_cert.display.cells import DrawnCells, drawn_cells
 from leb_cert.display.marks import INK, SUPPORT_STYLES, Marks
 from leb_cert.display.slices import Field
 from leb_cert.geometry.plate import Plate
@@ -65,10 +66,9 @@ def fit(axes: Axes, edges: Array, stretch: int, labels: str | list[str]) -> None
         axes.set_axis_off()
 
 
-def _fill(axes: Axes, points: Array, cells: Array, colour: str = _FILL) -> Triangulation:
+def _fill(axes: Axes, points: Array, cells: Array, colour: str = _FILL) -> None:
     triangulation = Triangulation(points[:, 0], points[:, 1], cells)
     axes.tricontourf(triangulation, np.zeros(len(points)), [-1, 1], colors=[colour])
-    return triangulation
 
 
 def _outline(axes: Axes, edges: Array) -> None:
@@ -88,27 +88,31 @@ def _chains(edges: Array) -> list[Array]:
 
 
 def draw_supports(edges: Array, marks: Marks, plate: Plate | None, labels: list[str]) -> bytes:
-    stretch, supports = marks.frame.stretch, [facet.support for facet in marks.problem.boundary]
+    stretch = marks.frame.stretch
     figure, axes = _canvas(edges, stretch, 8 if is_wide(edges, stretch) else 4.2, labels)
     if plate is not None:
-        points, cells = marks.frame.points(plate.mesh), plate.mesh.cells
+        drawn = drawn_cells(plate, marks.frame)
+        points, cells, region_of = drawn.points, drawn.triangles, plate.section_of[drawn.parents] - 1
         _fill(axes, points, cells)
         for numbers, colour in marks.region_colours():
-            if (inside := np.isin(plate.section_of, numbers)).any():
+            if (inside := np.isin(region_of, numbers)).any():
                 _fill(axes, points, cells[inside], colour)
-        marks.label_regions(axes, points[cells], plate.section_of)
+        marks.label_regions(axes, points[plate.mesh.cells], plate.section_of - 1)
     for support, (colour, width, dashes) in reversed(SUPPORT_STYLES.items()):
-        for chain in _chains(edges[[kind == support for kind in supports]]):
+        for chain in _chains(marks.frame.edges_with(marks.problem, support)):
             axes.plot(*chain.T, color=colour, linewidth=width, dashes=dashes or (None, None))
     marks.draw(axes)
     marks.label_points(axes)
     return png(figure)
 
 
-def draw_mesh(edges: Array, points: Array, cells: Array, stretch: int, labels: list[str]) -> bytes:
+def draw_mesh(edges: Array, cells: DrawnCells, stretch: int, labels: list[str]) -> bytes:
     figure, axes = _canvas(edges, stretch, 8 if is_wide(edges, stretch) else 4.2, labels)
-    width = float(np.clip(16 / len(cells) ** 0.5, 0.08, 0.6))
-    axes.triplot(_fill(axes, points, cells), color=INK, linewidth=width)
+    width = float(np.clip(16 / len(np.unique(cells.parents)) ** 0.5, 0.08, 0.6))
+    _fill(axes, cells.points, cells.triangles)
+    # One line with gaps is drawn much faster than many.
+    broken = np.pad(cells.edges, [(0, 0), (0, 1), (0, 0)], constant_values=np.nan)
+    axes.plot(*broken.reshape(-1, 2).T, color=INK, linewidth=width)
     _outline(axes, edges)
     return png(figure)
 

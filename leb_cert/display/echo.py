@@ -1,12 +1,13 @@
 """What was understood of the input, in words."""
 
 import math
-from collections import Counter
 from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
 
+from leb_cert.display.measures import area, boundary_of, outermost_points
+from leb_cert.display.outline import Outline
 from leb_cert.display.progress import Progress
 from leb_cert.display.quantities import counted, length_unit_name
 from leb_cert.display.structure import structure_sentences
@@ -14,7 +15,6 @@ from leb_cert.geometry.graphs import component_labels
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
 from leb_cert.model.material import Material
-from leb_cert.model.problem import Support
 
 
 def _number(value: Fraction) -> str:
@@ -39,8 +39,14 @@ def summarise(plate: Plate) -> str:
     """Return two lines: the geometry and its mesh, then the supports and the material."""
     mesh, problem, material = plate.mesh, plate.problem, plate.problem.material
     n = mesh.dimension
-    size = " x ".join(_number(Fraction(axis.max() - axis.min(), mesh.denominator)) for axis in mesh.points.T)
-    measure = Fraction(np.abs(mesh.determinants).sum(), math.factorial(n) * mesh.denominator**n)
+    edges, arcs = boundary_of(problem)
+    size = " x ".join(
+        _number(max(axis) - min(axis)) for axis in zip(*outermost_points(edges, arcs), strict=True)
+    )
+    if n == 2:
+        measure = area(edges, arcs)
+    else:
+        measure = Fraction(np.abs(mesh.determinants).sum(), math.factorial(n) * mesh.denominator**n)
     extent = f"{size}, {'area' if n == 2 else 'volume'} {_number(measure)}"
     physics = "" if problem.rigidity else f"; Poisson's ratio {_number(problem.poisson)}"
     if material is not None:
@@ -52,10 +58,7 @@ def summarise(plate: Plate) -> str:
             f"density {_number(material.density)} kg/m^3, thickness {_number(material.thickness)} m"
         )
     cells = counted(len(mesh), "triangle") if n == 2 else counted(len(mesh), "tetrahedron", "tetrahedra")
-    counts = Counter(facet.support for facet in problem.boundary)
-    part = "side" if n == 2 else "face"
-    supports = ", ".join(f"{counted(counts[kind], part)} {kind}" for kind in Support if counts[kind])
-    return f"{n}D domain {extent}, {_holes(mesh)}, {cells}\n{supports}{physics}"
+    return f"{n}D domain {extent}, {_holes(mesh)}, {cells}\n{Outline(problem).supports}{physics}"
 
 
 def echo(plate: Plate) -> Progress:

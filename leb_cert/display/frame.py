@@ -6,14 +6,16 @@ from fractions import Fraction
 
 import numpy as np
 
+from leb_cert.display.measures import boundary_of, sweep
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.vectors import Array
-from leb_cert.model.problem import Edge, Facet, Point
+from leb_cert.model.problem import Arc, Edge, Point, Problem, Support
 from leb_cert.numbers import format_number, round_down
 
 # Past this ratio of length to width, a plate is stretched across.
 _SLENDER = 12
 _FAR = 100
+_PIECES_OF_CIRCLE, _LEAST_PIECES, _MOST_PIECES = 240, 24, 50_000
 
 
 def number_text(value: Fraction) -> str:
@@ -31,19 +33,40 @@ class Frame:
 
     def places(self, points: Sequence[Point]) -> Array:
         """The exact subtraction keeps far coordinates apart."""
-        shifted = np.array(points, dtype=object) - np.array(self.origin, dtype=object)
+        shifted = np.array(points, dtype=object).reshape(-1, len(self.origin)) - np.array(
+            self.origin, dtype=object
+        )
         return shifted.astype(float) @ self.rotation
 
-    def segments(self, edges: Sequence[Edge]) -> Array:
-        """Return the shape (edges, 2, n)."""
-        return self.places([end for edge in edges for end in edge]).reshape(-1, 2, len(self.origin))
+    def _along(self, arc: Arc, most: int) -> Array:
+        """Offsets from the start keep a flat arc exact, however far its centre is."""
+        angle, (start, end) = sweep(arc), self.places([arc.start, arc.end])
+        pieces = max(_LEAST_PIECES, min(int(_PIECES_OF_CIRCLE * abs(angle) / (2 * np.pi)), most))
+        angles = np.linspace(0, angle, pieces + 1)[:-1, None]
+        x, y = (float(a - b) for a, b in zip(arc.start, arc.centre, strict=True))
+        offsets = np.sin(angles) * [-y, x] - 2 * np.sin(angles / 2) ** 2 * [x, y]
+        points = np.vstack([start + offsets @ self.rotation, end])
+        return np.stack([points[:-1], points[1:]], axis=1)
 
-    def edges(self, boundary: tuple[Facet, ...]) -> Array:
-        return self.segments([edge for facet in boundary for edge in facet.edges])
+    def segments(self, edges: Sequence[Edge], arcs: Sequence[Arc] = ()) -> Array:
+        """Return the shape (segments, 2, n). Each arc becomes many short ones."""
+        straight = self.places([end for edge in edges for end in edge]).reshape(-1, 2, len(self.origin))
+        return np.concatenate([straight, *(self._along(arc, _MOST_PIECES // len(arcs)) for arc in arcs)])
+
+    def edges(self, problem: Problem) -> Array:
+        return self.segments(*boundary_of(problem))
+
+    def edges_with(self, problem: Problem, support: Support) -> Array:
+        edges = [edge for facet in problem.boundary if facet.support is support for edge in facet.edges]
+        return self.segments(edges, [side.arc for side in problem.arcs if side.support is support])
 
     def points(self, mesh: Mesh) -> Array:
-        offset = np.array([int(x * mesh.denominator) for x in self.origin], dtype=object)
-        return ((mesh.points - offset) / mesh.denominator).astype(float) @ self.rotation
+        origin = (
+            mesh.scaled(self.origin) if mesh.rational else [int(x * mesh.denominator) for x in self.origin]
+        )
+        return ((mesh.points - np.array(origin, dtype=object)) / mesh.denominator).astype(
+            float
+        ) @ self.rotation
 
     @property
     def turned(self) -> bool:
@@ -64,14 +87,15 @@ def _turning(direction: Array) -> Array:
     return np.array([[cosine, -sine], [sine, cosine]])
 
 
-def frame_for(boundary: tuple[Facet, ...]) -> Frame | None:
+def frame_for(problem: Problem) -> Frame | None:
     """Return None if the boundary spans nothing, as may happen in a rejected file."""
-    corners = [edge[0] for facet in boundary for edge in facet.edges]
+    corners = [edge[0] for facet in problem.boundary for edge in facet.edges]
+    corners += [side.arc.start for side in problem.arcs]
     if not corners:
         return None
     n = len(corners[0])
     frame = Frame(min(corners), np.eye(n))
-    edges = frame.edges(boundary)
+    edges = frame.edges(problem)
     points = edges.reshape(-1, n)
     if not (sizes := np.ptp(points, axis=0)).min() > 1e-15 * sizes.max() > 1e-100:
         return None

@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from matplotlib.figure import Figure
 
+from leb_cert.display.cells import drawn_cells
 from leb_cert.display.drawing import ModeView, draw_mesh, draw_mode, draw_modes, draw_supports, is_wide
 from leb_cert.display.frame import Frame
 from leb_cert.display.marks import Key, Marks
 from leb_cert.display.modes import Modes
 from leb_cert.display.quantities import length_unit_name
 from leb_cert.display.slices import best_cut, plate_field
+from leb_cert.display.structure import is_uniform
 from leb_cert.display.surface import draw_surface
 from leb_cert.geometry.plate import Plate
 from leb_cert.model.problem import Problem
@@ -41,12 +43,13 @@ def _axis_labels(problem: Problem, frame: Frame) -> list[str]:
 
 
 def _flat_pictures(problem: Problem, plate: Plate | None, frame: Frame, all_views: bool) -> list[Picture]:
-    edges, labels = frame.edges(problem.boundary), _axis_labels(problem, frame)
-    wide, caption = is_wide(edges, frame.stretch), "The supports" if problem.is_plain else "The plate"
+    edges, labels = frame.edges(problem), _axis_labels(problem, frame)
+    wide, caption = is_wide(edges, frame.stretch), "The supports" if is_uniform(problem) else "The plate"
     pictures = [Picture(draw_supports(edges, Marks(problem, frame), plate, labels), caption, wide)]
     if plate is not None and all_views:
-        picture = draw_mesh(edges, frame.points(plate.mesh), plate.mesh.cells, frame.stretch, labels)
-        pictures.append(Picture(picture, f"The mesh: {len(plate.mesh)} triangles", wide))
+        picture = draw_mesh(edges, drawn_cells(plate, frame), frame.stretch, labels)
+        curved = f", {len(plate.curved)} with a curved side" if plate.curved else ""
+        pictures.append(Picture(picture, f"The mesh: {len(plate.mesh)} triangles{curved}", wide))
     return pictures
 
 
@@ -69,7 +72,7 @@ def _mode_views(problem: Problem, modes: Modes, indices: list[int], frame: Frame
     points = frame.points(modes.mesh)
     if problem.dimension == 2:
         edges, values, marks = (
-            frame.edges(problem.boundary),
+            frame.edges(problem),
             plate_field(modes, points),
             Marks(problem, frame),
         )

@@ -9,6 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
 
 from leb_cert.display.frame import Frame
+from leb_cert.display.outline import Outline
 from leb_cert.display.quantities import Quantities, counted
 from leb_cert.display.structure import group_name, region_groups
 from leb_cert.geometry.vectors import Array
@@ -54,11 +55,14 @@ class Marks:
     def legend(self) -> list[Key]:
         problem, keys = self.problem, []
         flat = problem.dimension == 2
-        for part, items in (("side" if flat else "facet", problem.boundary), ("line", problem.lines)):
-            counts = Counter(item.support for item in items)
+        outline, lines = Outline(problem), Counter(line.support for line in problem.lines)
+        sides = {support: ", ".join(outline.parts_with(support)) for support in Support}
+        if not flat:
+            sides = {support: text.replace("face", "facet") for support, text in sides.items()}
+        for parts in (sides, {support: counted(count, "line") for support, count in lines.items()}):
             for support, style in SUPPORT_STYLES.items():
-                if counts[support]:
-                    text = f"{support.replace('-', ' ')} ({counted(counts[support], part)})"
+                if parts.get(support):
+                    text = f"{support.replace('-', ' ')} ({parts[support]})"
                     keys.append(Key(text, "line" if flat else "area", *style))
         for kind, (marker, colour, _) in reversed(_POINT_STYLES.items()):
             if count := len(self._points(kind)):
@@ -111,11 +115,11 @@ class Marks:
                 zorder=5,
             )
 
-    def label_regions(self, axes: Axes, corners: Array, section_of: Array) -> None:
-        """Put each number in the region's largest cell, given all cells' `corners`."""
+    def label_regions(self, axes: Axes, corners: Array, region_of: Array) -> None:
+        """Put each number in the region's largest cell, given all cells' `corners`. −1 is no region."""
         if len(self.problem.regions) > _MOST_LABELS:
             return
         areas = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))
-        for number in np.unique(section_of[section_of > 0]):
-            x, y = corners[np.where(section_of == number, areas, -1).argmax()].mean(axis=0)
+        for number in np.unique(region_of[region_of >= 0]):
+            x, y = corners[np.where(region_of == number, areas, -1).argmax()].mean(axis=0)
             axes.text(x, y, str(number), ha="center", va="center", weight="bold", color=INK, zorder=5)

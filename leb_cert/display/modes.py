@@ -1,19 +1,29 @@
 """Mode shapes for pictures, in floats. Nothing here is proved."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import product
 
 import numpy as np
 
+from leb_cert.approx.adaptive import too_large_cells
 from leb_cert.approx.basis import basis_values
 from leb_cert.approx.hho import HhoMethod, HhoProblem
 from leb_cert.approx.hints import Spectrum
+from leb_cert.approx.sampling import onto_cells
+from leb_cert.certificate.claim import Method
+from leb_cert.errors import InputError
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
-from leb_cert.meshing.uniform import refine_uniformly
+from leb_cert.meshing.bisection import Bisection
+from leb_cert.meshing.uniform import refine_uniformly, remesh
 
-_SIGMA = 0.875
+_SIGMA = Fraction(7, 8)
+_MOST_ROUNDS = 20
+# This many times the last eigenvalue must still be clear of the spurious ones.
+_CLEARANCE = 2
 _TOLERANCE = 1e-4
 _CELLS_PER_MODE = 4
 _LEAST_CELLS = {2: 32, 3: 100}
@@ -27,9 +37,13 @@ _PEAK_ZOOMS = 30
 class Modes:
     """`coefficients` has the shape (basis, cells, modes)."""
 
-    mesh: Mesh
+    plate: Plate
     coefficients: Array
     degree: int
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.plate.mesh
 
     def values(self, cells: Array, barycentric: Array) -> Array:
         """Return the modes at one point in each of the given cells, with the shape (points, modes)."""
@@ -42,23 +56,29 @@ class Modes:
             ]
         )
 
+    def _sizes(self, cells: Array, points: Array) -> Array:
+        moved = onto_cells(self.plate, cells, points).reshape(-1, points.shape[2])
+        return np.abs(self.values(cells.repeat(points.shape[1]), moved)[:, 0]).reshape(len(cells), -1)
+
     def largest(self) -> float:
         """Return the largest magnitude of the first function, by zooming in on the most promising cells."""
         n = self.mesh.dimension
         steps = product(range(_PEAK_STEPS + 1), repeat=n + 1)
         grid = np.array([step for step in steps if sum(step) == _PEAK_STEPS]) / _PEAK_STEPS
         sizes = np.abs(basis_values(self.degree, grid) @ self.coefficients[:, :, 0])
+        if self.plate.curved:
+            curved = np.array(list(self.plate.curved))
+            sizes[:, curved] = self._sizes(curved, np.tile(grid, (len(curved), 1, 1))).T
         cells = np.argsort(sizes.max(axis=0))[-_PEAK_CELLS:]
         peaks = grid[sizes[:, cells].argmax(axis=0), None]
         for zoom in range(1, _PEAK_ZOOMS):
             points = np.concatenate([peaks, peaks + 0.8**zoom * (grid - peaks)], axis=1)
-            values = self.values(np.repeat(cells, points.shape[1]), points.reshape(-1, n + 1))
-            sizes = np.abs(values[:, 0]).reshape(len(cells), -1)
+            sizes = self._sizes(cells, points)
             peaks = points[np.arange(len(cells)), sizes.argmax(axis=1), None]
         return float(sizes.max())
 
     def only(self, column: int) -> "Modes":
-        return Modes(self.mesh, self.coefficients[:, :, column : column + 1], self.degree)
+        return Modes(self.plate, self.coefficients[:, :, column : column + 1], self.degree)
 
 
 def _degree(mesh: Mesh) -> int:
@@ -74,9 +94,25 @@ def mode_plate(plate: Plate, count: int) -> tuple[Plate, int]:
     return plate, _degree(plate.mesh)
 
 
-def solve_modes(plate: Plate, degree: int, indices: list[int]) -> Modes:
-    # The other stabilization has spurious modes on coarse meshes.
-    problem = HhoProblem(plate, HhoMethod.for_eigenvalues(plate, "equilibrated", degree, _SIGMA))
-    pairs, _ = Spectrum(plate, problem.pencil).solve(max(indices), _TOLERANCE)
-    functions = problem.functions(pairs.vectors[:, np.array(indices) - 1])
-    return Modes(plate.mesh, functions.reconstruction, degree + 2)
+def solve_modes(
+    plate: Plate, degree: int, indices: list[int], admit: Callable[[Mesh, int], object] = lambda *_: None
+) -> Modes:
+    """A large curved cell has spurious modes of its own, so it is divided. `admit` may refuse each mesh."""
+    # The other stabilization has spurious modes on all coarse meshes.
+    method = Method("equilibrated", degree, _SIGMA)
+    hho = HhoMethod.for_eigenvalues(plate, method.stabilization, degree, float(_SIGMA))
+    bisection = None
+    for _ in range(_MOST_ROUNDS):
+        admit(plate.mesh, degree)
+        problem = HhoProblem(plate, hho)
+        pairs, _ = Spectrum(plate, problem.pencil).solve(max(indices), _TOLERANCE)
+        marked = np.isin(np.arange(len(plate.mesh)), list(plate.curved))
+        if plate.curved:
+            marked &= too_large_cells(plate, method, _CLEARANCE * pairs.values[max(indices) - 1])
+        if not marked.any():
+            functions = problem.functions(pairs.vectors[:, np.array(indices) - 1])
+            return Modes(plate, functions.reconstruction, degree + 2)
+        bisection = bisection or Bisection.of(plate)
+        bisection.refine(marked)
+        plate = remesh(plate, bisection.mesh())
+    raise InputError("the cells on the arcs stay too large for these modes")

@@ -47,7 +47,7 @@ def write_deflection(path: files.PathName, samples: Samples, indicators: Array) 
 
 def write_shapes(path: files.PathName, modes: Modes, indices: list[int]) -> None:
     """Each mode is scaled so that its largest value is 1."""
-    samples = sample(modes.mesh, modes.coefficients, modes.degree, halvings_for(modes.mesh))
+    samples = sample(modes.plate, modes.coefficients, modes.degree, halvings_for(modes.mesh))
     columns = zip(indices, samples.values.T, strict=True)
     _write(path, samples, {f"mode_{index}": u / u[np.abs(u).argmax()] for index, u in columns}, {})
 

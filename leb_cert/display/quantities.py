@@ -9,6 +9,8 @@ from leb_cert.model.material import Units
 from leb_cert.model.problem import Point
 from leb_cert.numbers import round_down
 
+# Longer lists are summed up.
+MOST_LISTED = 8
 _DIGITS = 7
 _EXACT_BITS, _ROUGH_DIGITS = 1000, 60
 _METRES = {"km": "1e3", "m": "1", "dm": "0.1", "cm": "0.01", "mm": "1e-3", "um": "1e-6", "nm": "1e-9"}

@@ -7,11 +7,14 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from leb_cert.certificate.claim import Claim
+from leb_cert.display.measures import boundary_of, outermost_points
+from leb_cert.display.outline import Outline
 from leb_cert.display.quantities import box_text, coordinate, length_unit_name
 from leb_cert.display.separation import Enclosure, multiplicities, strongest
-from leb_cert.display.structure import structure_sentences
+from leb_cert.display.structure import is_uniform, structure_sentences
 from leb_cert.display.text import name_of
 from leb_cert.model.material import Material
+from leb_cert.model.problem import Problem
 from leb_cert.numbers import decimal_exponent, round_down, round_up
 
 if TYPE_CHECKING:
@@ -70,21 +73,22 @@ def _short(value: Fraction) -> str:
     return coordinate(value, _STATED_DIGITS)
 
 
+def _shape_text(problem: Problem) -> str:
+    if problem.arcs:
+        outline = Outline(problem)
+        return f"{outline.name} ({outline.supports})"
+    counts = Counter(facet.support for facet in problem.boundary)
+    supports = ", ".join(f"{count} {word}" for word, count in counts.items())
+    name, parts = ("polygon", "sides") if problem.dimension == 2 else ("polyhedron", "facets")
+    return f"a {name} with {len(problem.boundary)} {parts} ({supports})"
+
+
 def claim_sentences(claim: Claim) -> list[str]:
     problem, method, n = claim.problem, claim.method, claim.problem.dimension
-    corners = [point for facet in problem.boundary for edge in facet.edges for point in edge]
-    box = box_text(corners, _STATED_DIGITS)
-    supports = ", ".join(
-        f"{count} {word}" for word, count in Counter(f.support for f in problem.boundary).items()
-    )
-    shape = (
-        f"polygon with {len(problem.boundary)} sides"
-        if n == 2
-        else f"polyhedron with {len(problem.boundary)} facets"
-    )
-    equation = "Δ²u = λu on" if problem.is_plain else "the vibration of a Kirchhoff plate on"
+    box = box_text(outermost_points(*boundary_of(problem)), _STATED_DIGITS)
+    equation = "Δ²u = λu on" if is_uniform(problem) else "the vibration of a Kirchhoff plate on"
     poisson = "" if problem.rigidity else f", Poisson's ratio {_short(problem.poisson)}"
-    sentences = [f"Problem: {equation} a {shape} ({supports}) in {box}{poisson}."]
+    sentences = [f"Problem: {equation} {_shape_text(problem)} in {box}{poisson}."]
     if isinstance(material := problem.material, Material):
         sentences.append(
             f"Material: Young's modulus {_short(material.young)} Pa, "

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from leb_cert.approx.basis import quadrature
+from leb_cert.approx.sampling import onto_cells
 from leb_cert.display.modes import Modes
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.vectors import Array
@@ -13,6 +14,7 @@ from leb_cert.meshing.uniform import halve
 
 _PIECES_ACROSS = 40
 _MOST_HALVINGS = 5
+_LEAST_HALVINGS_ON_ARCS = 3
 _MOST_PIECES = 100_000
 # By the number of vertices below a plane, which come first: the edges that carry the corners of the cut.
 _CROSSED_EDGES = {
@@ -58,13 +60,16 @@ def _sampled(modes: Modes, plane: Array, cells: Array, corners: Array) -> Field:
     placed = corners @ plane[modes.mesh.cells[cells]]
     sizes = np.ptp(placed, axis=1) / np.ptp(placed.reshape(-1, 2), axis=0)
     halvings = np.ceil(np.log2(np.clip(sizes.max(axis=1) * _PIECES_ACROSS, 1, 2**_MOST_HALVINGS)))
+    curved = np.isin(cells, list(modes.plate.curved))
+    halvings[curved] = np.maximum(halvings[curved], _LEAST_HALVINGS_ON_ARCS)
     while halvings.any() and (4**halvings).sum() > max(_MOST_PIECES, 2 * len(cells)):
         halvings = np.maximum(halvings - 1, 0)
     points, triangles, values, used = [], [], [], 0
     for times in np.unique(halvings):
         (weights, pieces), chosen = _pattern(int(times)), np.flatnonzero(halvings == times)
-        barycentric = (weights @ corners[chosen]).reshape(-1, corners.shape[2])
-        points.append((weights @ placed[chosen]).reshape(-1, 2))
+        moved = onto_cells(modes.plate, cells[chosen], weights @ corners[chosen])
+        barycentric = moved.reshape(-1, corners.shape[2])
+        points.append((moved @ plane[modes.mesh.cells[cells[chosen]]]).reshape(-1, 2))
         triangles.append(
             (used + pieces + len(weights) * np.arange(len(chosen))[:, None, None]).reshape(-1, 3)
         )

@@ -1,24 +1,29 @@
-"""All that a plate has beyond its outline and material, in words. It needs no mesh, and no NumPy."""
+"""All that a plate has beyond its straight sides and material, in words. It needs no mesh, and no NumPy."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
-from leb_cert.display.quantities import Quantities, box_text, counted, point_text, rough_sum, short_number
+from leb_cert.display.measures import area, boundary_of, outermost_points
+from leb_cert.display.outline import Outline
+from leb_cert.display.quantities import (
+    MOST_LISTED,
+    Quantities,
+    box_text,
+    counted,
+    point_text,
+    rough_sum,
+    short_number,
+)
 from leb_cert.model.material import Material, Units
 from leb_cert.model.problem import Edge, Point, Problem, Support
 from leb_cert.model.section import Rigidity, Section
 
-# Longer lists are summed up.
-MOST_LISTED = 8
 
-
-def _area(edges: Iterable[Edge]) -> Fraction:
-    return rough_sum((x0 - x1) * (y0 + y1) / 2 for (x0, y0), (x1, y1) in edges)
-
-
-def _ends(edges: Iterable[Edge]) -> list[Point]:
-    return [end for edge in edges for end in edge]
+def is_uniform(problem: Problem) -> bool:
+    """Say whether it is plain but for its arcs."""
+    return replace(problem, arcs=()).is_plain
 
 
 def _span(values: Sequence[Fraction], text: Callable[[Fraction], str]) -> str:
@@ -79,9 +84,9 @@ def _section_text(section: Section, problem: Problem, say: Quantities) -> str:
 
 
 def region_groups(problem: Problem) -> list[list[int]]:
-    """Return the numbers, from 1, of regions with the same section. Past a few, a last group has the rest."""
+    """Return the numbers, from 0, of regions with the same section. Past a few, a last group has the rest."""
     alike: dict[Section, list[int]] = {}
-    for number, region in enumerate(problem.regions, 1):
+    for number, region in enumerate(problem.regions):
         alike.setdefault(region.section, []).append(number)
     groups = list(alike.values())
     if len(groups) <= MOST_LISTED:
@@ -96,7 +101,7 @@ def group_name(numbers: Sequence[int]) -> str:
 
 
 def _regions_sentence(numbers: Sequence[int], problem: Problem, say: Quantities) -> str:
-    regions = [problem.regions[number - 1] for number in numbers]
+    regions = [problem.regions[number] for number in numbers]
     edges, sections = [edge for region in regions for edge in region.edges], [r.section for r in regions]
     if len(set(sections)) == 1:
         what = _section_text(sections[0], problem, say)
@@ -105,7 +110,9 @@ def _regions_sentence(numbers: Sequence[int], problem: Problem, say: Quantities)
         what += f", mass per area {_span([each.mass for each in sections], say.mass_per_area)}"
         if any(foundations := [each.foundation for each in sections]):
             what += f", foundation {_span(foundations, say.foundation)}"
-    return f"{group_name(numbers)}, of area {short_number(_area(edges))} in {box_text(_ends(edges))}: {what}."
+    arcs = [arc for region in regions for arc in region.arcs]
+    size, box = short_number(area(edges, arcs)), box_text(outermost_points(edges, arcs))
+    return f"{group_name(numbers)}, of area {size} in {box}: {what}."
 
 
 def _pins_sentence(pins: Sequence[Point]) -> str:
@@ -125,13 +132,13 @@ def _values_sentence(
 def _lines_sentence(support: Support, edges: Sequence[Edge]) -> str:
     name = counted(len(edges), f"{support.replace('-', ' ')} line")
     if len(edges) > MOST_LISTED:
-        return f"{name} in {box_text(_ends(edges))}."
+        return f"{name} in {box_text(outermost_points(edges, ()))}."
     return f"{name} {', '.join(f'from {point_text(start)} to {point_text(end)}' for start, end in edges)}."
 
 
 def _mass_sentence(problem: Problem, say: Quantities) -> str:
-    area = _area(edge for facet in problem.boundary for edge in facet.edges)
-    plate = rough_sum([area, *((each.section.mass - 1) * _area(each.edges) for each in problem.regions)])
+    extra = [(each.section.mass - 1) * area(each.edges, each.arcs) for each in problem.regions]
+    plate = rough_sum([area(*boundary_of(problem)), *extra])
     points = rough_sum(point.mass for point in problem.points)
     shares = f", of which {say.mass(points)} is in point masses" if points else ""
     return f"Total mass {say.mass(plate + points)}{shares}."
@@ -151,7 +158,7 @@ def _plate_sentences(problem: Problem, say: Quantities) -> list[str]:
 def structure_sentences(problem: Problem) -> list[str]:
     """Places and areas are in the unit of the coordinates."""
     say = Quantities(problem.units)
-    sentences = _plate_sentences(problem, say)
+    sentences = Outline(problem).sentences + _plate_sentences(problem, say)
     sentences += [_regions_sentence(numbers, problem, say) for numbers in region_groups(problem)]
     if pins := [point.at for point in problem.points if point.pinned]:
         sentences.append(_pins_sentence(pins))
@@ -164,6 +171,6 @@ def structure_sentences(problem: Problem) -> list[str]:
     for support in Support:
         if edges := [line.edge for line in problem.lines if line.support == support]:
             sentences.append(_lines_sentence(support, edges))
-    if not problem.is_plain:
+    if problem.material or not is_uniform(problem):
         sentences.append(_mass_sentence(problem, say))
     return sentences

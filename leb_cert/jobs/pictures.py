@@ -27,7 +27,9 @@ MOST_MODES = 12
 
 
 def _plate_of(claim: Claim) -> Plate:
-    return check_tiling(claim.problem, Mesh.from_vertices(claim.vertices, claim.cells))
+    return check_tiling(
+        claim.problem, Mesh.from_vertices(claim.vertices, claim.cells, bool(claim.problem.arcs))
+    )
 
 
 def _elastic(claim: Claim, plate: Plate) -> list[int]:
@@ -38,9 +40,8 @@ def _elastic(claim: Claim, plate: Plate) -> list[int]:
 def _modes(plate: Plate, indices: list[int]) -> Modes:
     try:
         finer, degree = mode_plate(plate, max(indices))
-        admit_float_solve(finer.mesh, degree)
         with numerical_work():
-            return solve_modes(finer, degree, indices)
+            return solve_modes(finer, degree, indices, admit_float_solve)
     except (InputError, FloatingPointError, np.linalg.LinAlgError, MemoryError) as error:
         raise UndecidedError(
             f"The mode shapes could not be computed: {str(error) or 'out of memory'}."
@@ -67,7 +68,7 @@ def _add_modes(gallery: Gallery, claim: Claim, plate: Plate, frame: Frame, most:
 
 def gallery_of(claim: Claim, most_modes: int, warn: Notify, all_views: bool = True) -> Gallery:
     """The claim may be false, and its mesh no mesh."""
-    if (frame := frame_for(claim.problem.boundary)) is None:
+    if (frame := frame_for(claim.problem)) is None:
         return Gallery(domain_notes=["The stated boundary is too flat to draw."])
     gallery = Gallery(domain_notes=frame.notes, legend=Marks(claim.problem, frame).legend())
     try:
@@ -97,7 +98,7 @@ def _chosen(claim: Claim, plate: Plate, indices: int | Iterable[int] | None) -> 
 def plot_modes(claim: Claim, indices: int | Iterable[int] | None) -> Figure:
     plate = _plate_of(claim)
     chosen = _chosen(claim, plate, indices)[: MOST_MODES if indices is None else None]
-    if (frame := frame_for(claim.problem.boundary)) is None:
+    if (frame := frame_for(claim.problem)) is None:
         raise InputError("the plate is too slender to draw")
     return mode_figure(claim.problem, _modes(plate, chosen), chosen, frame)
 

@@ -53,13 +53,13 @@ class Solution:
         """The largest |Ru_h|."""
         discrete = self._discrete
         degree = discrete.problem.method.layout.degree + 2
-        return Modes(discrete.plate.mesh, discrete.functions.reconstruction, degree).largest()
+        return Modes(discrete.plate, discrete.functions.reconstruction, degree).largest()
 
     def sample(self, halvings: int = 1) -> Samples:
         """Return the deflection Ru_h at the vertices of the mesh after halving it a number of times."""
         discrete = self._discrete
         degree = discrete.problem.method.layout.degree + 2
-        return sample(discrete.plate.mesh, discrete.functions.reconstruction, degree, halvings)
+        return sample(discrete.plate, discrete.functions.reconstruction, degree, halvings)
 
 
 def as_load(load: str | float | Load, plate: Plate) -> Load:

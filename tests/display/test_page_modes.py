@@ -10,7 +10,7 @@ from leb_cert.inputs.load import load_plate
 def modes_of(domain, indices):
     plate = load_plate(domain, support="simply-supported")
     modes = solve_modes(*mode_plate(plate, max(indices)), indices)
-    return modes, frame_for(plate.problem.boundary).points(modes.mesh)
+    return modes, frame_for(plate.problem).points(modes.mesh)
 
 
 def misfit(values, exact):
@@ -36,7 +36,7 @@ def test_a_cut_shows_the_mode_and_its_change_of_sign():
 
 
 def test_a_slanted_strip_is_laid_flat():
-    boundary = load_plate({"polygon": [[0, 0], [400, 300], [397, 304], [-3, 4]]}).problem.boundary
-    frame = frame_for(boundary)
-    assert np.ptp(frame.edges(boundary), axis=(0, 1)) == pytest.approx([500, 5])
+    problem = load_plate({"polygon": [[0, 0], [400, 300], [397, 304], [-3, 4]]}).problem
+    frame = frame_for(problem)
+    assert np.ptp(frame.edges(problem), axis=(0, 1)) == pytest.approx([500, 5])
     assert frame.stretch > 1
