@@ -1,5 +1,6 @@
 """The search for a mesh: solve, estimate, mark and refine, all in floats."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -8,16 +9,19 @@ import numpy as np
 from leb_cert.approx.c1.floats import C1Problem
 from leb_cert.approx.c1.space import c1_space
 from leb_cert.approx.estimators import jump_indicators
+from leb_cert.approx.forms import Squares
 from leb_cert.approx.hho import HhoFunctions, HhoMethod, HhoProblem
 from leb_cert.approx.hints import Spectrum
+from leb_cert.approx.indefinite import NoLoadFactorError
 from leb_cert.approx.marking import Refiner
-from leb_cert.approx.pencil import ApproxPencil
+from leb_cert.approx.searcher import Searcher
 from leb_cert.certificate.claim import Method
 from leb_cert.elements.lumps import masses
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 from leb_cert.meshing.uniform import remesh
-from leb_cert.proof.bounds import constants, poincare_squares
+from leb_cert.model.problem import Question
+from leb_cert.proof.bounds import compression, gradient_constant, mass_constants, poincare_squares
 
 _TOLERANCE = 1e-5
 # λ − λ_h is up to about 3.5 η² on the square and the L-shape; the simply supported L-shape is the worst.
@@ -26,8 +30,8 @@ _RELIABILITY = 4.0
 _RESOLVED_GAP = 1e-10
 
 
-def _normalised(pencil: ApproxPencil, vectors: Array) -> Array:
-    return vectors / np.linalg.norm(pencil.image(vectors), axis=0)
+def padded(coefficients: Array, size: int) -> Array:
+    return np.pad(coefficients[:size], [(0, max(0, size - len(coefficients))), (0, 0), (0, 0)])
 
 
 class LowerSolution:
@@ -39,7 +43,9 @@ class LowerSolution:
         pairs, columns = self.spectrum.solve(count, _TOLERANCE)
         self.near: list[float] = pairs.values.tolist()
         pencil = self.problem.pencil
-        vectors = _normalised(pencil, pairs.vectors[:, self.spectrum.rigid : columns])
+        if pencil.indefinite and columns < count:
+            raise NoLoadFactorError
+        vectors = pencil.normalised(pairs.vectors[:, self.spectrum.rigid : columns])
         self.wanted = max(count - self.spectrum.rigid, 1)
         self.at_masses: Array = pencil.image(vectors)[pencil.image_size() - len(masses(plate).vertices) :]
         self.functions: HhoFunctions = self.problem.functions(vectors)
@@ -48,6 +54,12 @@ class LowerSolution:
         )
         jumps = jump_indicators(plate, self.functions.reconstruction, method.layout.degree + 2)
         self.indicators: Array = jumps + self.functions.penalty
+
+    @property
+    def is_unstable(self) -> bool:
+        """Say whether a prestress has made λ_h negative. The plate itself may still be stable."""
+        negative = self.near[0] < -1e-6 * self.near[-1] or self.values.min() <= 0
+        return self.plate.problem.is_prestressed and negative
 
 
 class UpperSolution:
@@ -59,89 +71,89 @@ class UpperSolution:
         pencil = problem.pencil
         self.spectrum = Spectrum(lower.plate, pencil, lower.near)
 
-        def padded(coefficients: Array) -> Array:
-            return np.pad(coefficients[:size], [(0, max(0, size - len(coefficients))), (0, 0), (0, 0)])
-
-        targets = problem.image(padded(lower.functions.cell_values), lower.at_masses)
-        rigid, columns = self.spectrum.rigid, len(lower.values)
+        cell_values, rigid, columns = (
+            padded(lower.functions.cell_values, size),
+            self.spectrum.rigid,
+            len(lower.values),
+        )
+        targets = None if pencil.indefinite else problem.image(cell_values, lower.at_masses)
         pairs, found = self.spectrum.solve(rigid + columns, _TOLERANCE, targets)
-        vectors = _normalised(pencil, pairs.vectors[:, :found])
+        vectors = pencil.normalised(pairs.vectors[:, :found])
         coefficients = problem.coefficients(vectors)
         energies = problem.energies(coefficients).sum(axis=0) + pencil.grounded(vectors)
         self.values: Array = energies[rigid : rigid + columns]
-        matched = coefficients @ (pencil.image(vectors).T @ targets)
-        self.distances: Array = problem.energies(matched - padded(lower.functions.reconstruction))
+        if targets is None:
+            # g is no inner product, so the functions are matched by their values.
+            whole = Squares(np.arange(len(pencil.measures)), pencil.measures, problem.norms)
+            mixing = np.linalg.lstsq(whole.image(coefficients), whole.image(cell_values))[0]
+        else:
+            mixing = pencil.image(vectors).T @ targets
+        self.distances: Array = problem.energies(
+            coefficients @ mixing - padded(lower.functions.reconstruction, size)
+        )
 
 
 @dataclass(frozen=True)
 class Round:
-    """One mesh. `error` estimates the largest relative error, and the indicators sum to it."""
+    """One mesh. `error` estimates the largest relative error, and the indicators sum to it.
 
-    lower: LowerSolution
-    upper: UpperSolution | None
+    `searcher` holds the solutions, and `values` the rough λ_h after the rigid motions.
+    """
+
+    plate: Plate
+    searcher: Searcher
+    values: Array
     error: float
     indicators: Array
     too_large: Array
-
-    @property
-    def plate(self) -> Plate:
-        return self.lower.plate
+    unstable: bool = False
 
 
 def too_large_cells(plate: Plate, method: Method, value: float) -> Array:
     """Mark the cells whose size alone keeps the lower bound away from an eigenvalue."""
-    flat = replace(plate, curved={})
-    (_, alpha), (_, beta) = constants(flat, method.stabilization, method.degree, method.sigma)
+    flat, sections = replace(plate, curved={}), plate.problem.sections
+    (_, alpha), (_, beta) = mass_constants(flat, method.stabilization, method.degree, method.sigma)
     sizes = (plate.mesh.squared_diameters / plate.mesh.squared_diameters.max()).astype(float) ** 2
-    softness = np.array([float(part.mass / part.rigidity.coercivity) for part in plate.problem.sections])
-    softness = softness[plate.section_of]
+    softness = np.array([float(part.mass / part.rigidity.coercivity) for part in sections])[plate.section_of]
     betas = float(beta) * sizes * softness / (sizes * softness).max()
+    of_membrane = float(gradient_constant(method.degree) * plate.mesh.squared_size) * np.sqrt(sizes)
     for cell, (_, square) in poincare_squares(plate).items():
-        betas[cell] = float(square) ** 2 * softness[cell]
-    marked = (betas * value > 1 - float(alpha)) & (alpha < 1)
+        betas[cell], of_membrane[cell] = float(square) ** 2 * softness[cell], float(square)
+    of_membrane *= np.array([float(compression(part)[1]) for part in sections])[plate.section_of]
+    if plate.problem.question is Question.BUCKLING:
+        losses = of_membrane * value
+    else:
+        # The two constants may be largest on different cells.
+        losses = np.maximum(betas * value, of_membrane) * (1 + of_membrane.any())
+    marked = (losses > 1 - float(alpha)) & (alpha < 1)
     if method.stabilization == "trace":
         # No λ_h exceeds σ/h⁴, and the modes just below that cap are spurious.
         marked |= value * float(plate.mesh.squared_size) ** 2 * sizes > 0.8 * float(method.sigma)
     return marked
 
 
-class Adaptivity:
-    def __init__(self, plate: Plate, method: Method, count: int) -> None:
-        self._method, self._count = method, count
+class Adaptivity(ABC):
+    def __init__(self, plate: Plate, method: Method) -> None:
+        self._method = method
         self._hho = HhoMethod.for_eigenvalues(plate, method.stabilization, method.degree, float(method.sigma))
         self._refiner = Refiner(plate, method.degree)
         self._calibration = 1.2
-        self._near: list[float] = []
 
-    def _gap_indicators(self, lower: LowerSolution, upper: UpperSolution) -> tuple[Array, float]:
+    @abstractmethod
+    def solve(self, plate: Plate) -> Round: ...
+
+    def _local_gaps(self, plate: Plate, distances: Array, indicators: Array) -> Array:
         """The distance between the two solutions is close to the gap, but it spreads the error of a singular
         corner over the cells around. Away from corners the paper's local indicator limits it."""
-        mesh = lower.plate.mesh
-        singular = np.isin(mesh.cells, self._refiner.corners or mesh.boundary.vertices).sum(axis=1) > 0
-        local = np.where(
-            singular[:, None], upper.distances, np.minimum(upper.distances, 5 * lower.indicators)
-        )
-        local /= lower.values
-        gaps = (upper.values / lower.values[: len(upper.values)] - 1)[: lower.wanted]
-        total = local.sum(axis=0)[: lower.wanted].max()
-        if len(gaps) < lower.wanted:
-            return lower.indicators / lower.values, np.inf
-        if gaps.max() > _RESOLVED_GAP:
-            self._calibration = float(np.clip(gaps.max() / total, 1, 4))
-            return local, float(gaps.max())
-        return local, self._calibration * total
+        singular = np.isin(plate.mesh.cells, self._refiner.corners or plate.mesh.boundary.vertices)
+        return np.where(singular.any(axis=1, keepdims=True), distances, np.minimum(distances, 5 * indicators))
 
-    def solve(self, plate: Plate) -> Round:
-        lower = LowerSolution(plate, self._hho, self._count, self._near)
-        self._near = lower.near
-        upper, indicators = None, lower.indicators / lower.values
-        error = _RELIABILITY * indicators.sum(axis=0)[: lower.wanted].max()
-        too_large = too_large_cells(plate, self._method, lower.values[: lower.wanted].max())
-        if self._method.upper_degree is not None:
-            upper = UpperSolution(lower, self._method.upper_degree)
-            indicators, error = self._gap_indicators(lower, upper)
-        indicators = indicators.sum(axis=1)
-        return Round(lower, upper, float(error), indicators * min(error, 1) / indicators.sum(), too_large)
+    def _gap(self, measured: float, total: float) -> float:
+        """Return a relative gap: as measured if floats resolve it, and else from the sum of its parts."""
+        if measured > _RESOLVED_GAP:
+            self._calibration = float(np.clip(measured / total, 1, 4))
+            return measured
+        return self._calibration * total
 
     def refine(self, current: Round, goal: float) -> Plate | None:
         """Return a finer mesh, or None if the corners that hold the error cannot be refined."""
@@ -150,3 +162,50 @@ class Adaptivity:
         elif not self._refiner.refine(current.plate, current.indicators, goal):
             return None
         return remesh(current.plate, self._refiner.bisection.mesh())
+
+
+class EigenAdaptivity(Adaptivity):
+    def __init__(self, plate: Plate, method: Method, count: int) -> None:
+        super().__init__(plate, method)
+        self._count = count
+        self._near: list[float] = []
+        self._rough: float | None = None
+
+    def _gap_indicators(self, lower: LowerSolution, upper: UpperSolution) -> tuple[Array, float]:
+        local = self._local_gaps(lower.plate, upper.distances, lower.indicators) / lower.values
+        gaps = (upper.values / lower.values[: len(upper.values)] - 1)[: lower.wanted]
+        if len(gaps) < lower.wanted:
+            return lower.indicators / lower.values, np.inf
+        return local, self._gap(float(gaps.max()), float(local.sum(axis=0)[: lower.wanted].max()))
+
+    def _rough_load_factor(self, plate: Plate) -> float:
+        if self._rough is None:
+            space = c1_space(plate, self._method.upper_degree or self._method.degree + 5)
+            spectrum = Spectrum(plate, C1Problem(space).pencil)
+            self._rough = float(spectrum.solve(self._count, 1e-3)[0].values[: self._count].max())
+        return self._rough
+
+    def solve(self, plate: Plate) -> Round:
+        if plate.curved and plate.problem.has_membrane and not self._near:
+            # Large curved cells have crowds of spurious modes, which are slow to find and of no use.
+            value = 0 if plate.problem.is_prestressed else 1.3 * self._rough_load_factor(plate)
+            if (marked := too_large_cells(plate, self._method, value)).any():
+                return Round(
+                    plate, Searcher(), np.zeros(0), np.inf, 1.0 * marked, marked, plate.problem.is_prestressed
+                )
+        lower = LowerSolution(plate, self._hho, self._count, self._near)
+        self._near, searcher = lower.near, Searcher(lower=lower.spectrum)
+        indicators = lower.indicators / np.abs(lower.values)
+        error = np.inf if lower.is_unstable else _RELIABILITY * indicators.sum(axis=0)[: lower.wanted].max()
+        too_large = too_large_cells(plate, self._method, lower.values[: lower.wanted].max())
+        if self._method.upper_degree is not None and not lower.is_unstable:
+            try:
+                upper = UpperSolution(lower, self._method.upper_degree)
+            except NoLoadFactorError:
+                error = np.inf
+            else:
+                searcher = replace(searcher, upper=(upper.space, upper.spectrum))
+                indicators, error = self._gap_indicators(lower, upper)
+        indicators = indicators.sum(axis=1)
+        indicators *= min(error, 1) / indicators.sum()
+        return Round(plate, searcher, lower.values, float(error), indicators, too_large, lower.is_unstable)

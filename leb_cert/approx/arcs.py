@@ -43,11 +43,12 @@ class FloatIntegrals(Integrals):
 
     @cached_property
     def root(self) -> Array:
-        """An upper triangular U with UᵀU = `products()`."""
+        """An upper triangular U with UᵀU = `products`."""
         places, weights = self.area_rule
         values = self.basis_values(places, self.degree) * np.sqrt(weights)[:, None]
         return np.asarray(np.linalg.qr(values, mode="r"))
 
+    @cached_property
     def products(self) -> Array:
         return self.root.T @ self.root
 

@@ -116,29 +116,32 @@ def lowest_eigenpairs(
 def correction(factorisation: Factorisation, vectors: Array, quotient: Array, residual: Array) -> Array:
     """Return Newton's correction to the basis X of an invariant subspace, given AX − BXΛ accurately.
 
-    For each eigenvector it solves (A − λB)d = −z away from X, by conjugate gradients on the images.
+    For each eigenvector it solves (A − λB)d = −z away from X, by conjugate gradients.
     """
     pencil = factorisation.pencil
-    images = pencil.image(vectors)
-    lower = np.linalg.cholesky(images.T @ images)
+    heavy = pencil.times(pencil.mass, vectors)
+    lower = np.linalg.cholesky(vectors.T @ heavy)
     values, rotation = np.linalg.eigh(lower.T @ quotient @ np.linalg.inv(lower).T)
     rotation = np.linalg.solve(lower.T, rotation)
-    basis, offsets = images @ rotation, values - factorisation.shift
+    basis, heavy, offsets = vectors @ rotation, heavy @ rotation, values - factorisation.shift
 
-    def away(block: Array) -> Array:
-        return block - basis @ (basis.T @ block)
+    def solve(loads: Array) -> Array:
+        solution = factorisation.solve(loads - heavy @ (basis.T @ loads))
+        return solution - basis @ (heavy.T @ solution)
 
-    direct = factorisation.solve(-residual @ rotation)
-    rest = search = away(pencil.image(direct))
-    solution, first = np.zeros_like(rest), (rest * rest).sum(axis=0)
-    squares, tiny = first, np.finfo(float).tiny
+    change = solve(-residual @ rotation)
+    # `pushed` is (A − sB) times `search`.
+    rest = pushed = offsets * pencil.times(pencil.mass, change)
+    search = solve(rest)
+    squares = first = (rest * search).sum(axis=0)
+    tiny = np.finfo(float).tiny
     for _ in range(12):
-        applied = search - offsets * away(factorisation.respond(search))
+        applied = pushed - offsets * pencil.times(pencil.mass, search)
         step = squares / ((search * applied).sum(axis=0) + tiny)
-        solution, rest, before = solution + step * search, rest - step * applied, squares
-        if ((squares := (rest * rest).sum(axis=0)) <= 1e-10 * first).all():
+        change, rest, before = change + step * search, rest - step * applied, squares
+        solved = solve(rest)
+        if ((squares := (rest * solved).sum(axis=0)) <= 1e-10 * first).all():
             break
-        search = rest + squares / (before + tiny) * search
-    change = direct + factorisation.solve(pencil.load(solution * offsets))
-    change -= vectors @ (rotation @ (basis.T @ pencil.image(change)))
+        share = squares / (before + tiny)
+        search, pushed = solved + share * search, rest + share * pushed
     return change @ np.linalg.inv(rotation)

@@ -8,13 +8,13 @@ import numpy as np
 
 from leb_cert.approx.arcs import FloatIntegrals
 from leb_cert.approx.floats import FLOATS, batches, describe_in_floats, doubles
-from leb_cert.approx.pencil import ApproxPencil, lumped_squares
+from leb_cert.approx.forms import Factors, LocalValues
+from leb_cert.approx.pencil import ApproxPencil
 from leb_cert.elements.arcs.geometry import CurvedShape
 from leb_cert.elements.arcs.hho import CurvedElement, arc_rows
 from leb_cert.elements.hho import HhoElement
 from leb_cert.elements.hho_space import HhoSpace, eigenvalue_layout, hho_space, local_size
-from leb_cert.elements.hho_tables import Layout
-from leb_cert.elements.lumps import masses, springs
+from leb_cert.elements.hho_tables import Layout, gradient_moments
 from leb_cert.elements.polynomials import mean_squares, restriction
 from leb_cert.elements.shapes import Metric, Moduli, Shape
 from leb_cert.elements.stabilizations import STABILIZATIONS, Stabilization
@@ -62,16 +62,36 @@ def _constant(space: HhoSpace) -> Array:
     return constant
 
 
+@lru_cache(maxsize=2000)
+def _curved_gradients(layout: Layout, shape: Shape) -> list[Array]:
+    integrals = curved_integrals(shape, layout.cell_degree)
+    fields = _curved_element(layout).gradient_moments(integrals)
+    return [np.linalg.solve(integrals.root[: len(field), : len(field)].T, field) for field in fields]
+
+
 def approx_hho_pencil(plate: Plate, space: HhoSpace, bending: Callable[[Array], Array]) -> ApproxPencil:
     layout, classes = space.layout, space.classes
-    factor = np.diag(root_mean_squares(layout.dimension, layout.cell_degree))
+    norms = root_mean_squares(layout.dimension, layout.cell_degree)
     shapes = {cell: classes.shapes[classes.shape_of[cell]] for cell in plate.curved}
-    own = {cell: curved_integrals(shape, layout.cell_degree).root for cell, shape in shapes.items()}
-    ground, mass = (
-        lumped_squares(lumps, factor, own, space.cells, layout.vertex_rows)
-        for lumps in (springs(plate), masses(plate))
+    integrals = {cell: curved_integrals(shape, layout.cell_degree) for cell, shape in shapes.items()}
+
+    def gradients() -> list[Factors]:
+        return [
+            Factors(
+                (FLOATS.lift(moments) / norms[: moments.ncols()]).T,
+                {cell: _curved_gradients(layout, shape)[axis] for cell, shape in shapes.items()},
+            )
+            for axis, moments in enumerate(gradient_moments(layout))
+        ]
+
+    values = LocalValues(
+        space.cells,
+        layout.vertex_rows,
+        Factors(np.diag(norms), {cell: part.root for cell, part in integrals.items()}),
+        Factors(np.ones(1), {cell: part.products[0] for cell, part in integrals.items()}),
+        gradients,
     )
-    return ApproxPencil(space.numbering, classes, space.scaling, bending, ground, mass, _constant(space))
+    return ApproxPencil(plate, space.numbering, classes, space.scaling, bending, values, _constant(space))
 
 
 class HhoMethod:
@@ -157,13 +177,15 @@ class HhoProblem:
             )
         return result
 
-    def functions(self, vectors: Array) -> HhoFunctions:
+    def functions(self, vectors: Array, remainders: Array | None = None) -> HhoFunctions:
         """Evaluate the energies factor by factor: the assembled matrices would lose twice the digits."""
         layout, classes = self.method.layout, self.space.classes
         local, factors = self.pencil.local(vectors), self.method.factors(classes.shapes)
         # Without the constant part, on which all factors but R vanish, far less cancels on small cells.
         cell_values, means = local[: layout.interior].copy(), local[0].copy()
         local -= self.pencil.constant.T[:, :, None] * means
+        if remainders is not None:
+            local += self.pencil.local(remainders)
         reconstruction = np.empty((len(factors[0][1]), *local.shape[1:]))
         energy, penalty = np.empty((2, *local.shape[1:]))
         order = np.argsort(classes.shape_of, kind="stable")

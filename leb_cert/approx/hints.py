@@ -1,12 +1,13 @@
 """The float search behind a prover's `Hints`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
 import numpy as np
 
 from leb_cert.approx.eigen import Eigenpairs, correction, lowest_eigenpairs
 from leb_cert.approx.factor import Factorisation
+from leb_cert.approx.indefinite import lowest_positive_pairs, shifted_below
 from leb_cert.approx.ordering import dissect
 from leb_cert.approx.pencil import ApproxPencil
 from leb_cert.approx.plan import Plan
@@ -28,31 +29,42 @@ class Spectrum:
     def __init__(self, plate: Plate, pencil: ApproxPencil, near: Sequence[float] = ()) -> None:
         """A shift close below the rough first eigenvalues in `near` saves iterations."""
         self.pencil, self.plan = pencil, Plan(plate.mesh, pencil)
-        points = plate.mesh.points
-        extent = float((points.max(axis=0) - points.min(axis=0)).max() / plate.mesh.denominator)
         self.rigid = rigid_motions(plate)
-        shifts = [-30 / extent**4 if self.rigid else 0.0]
-        if len(near) and not self.rigid and (close := min(near) - 0.1 * np.ptp(near) - 1e-6 * min(near)) > 0:
-            shifts.insert(0, close)
-        for shift in shifts:
+        self.pairs: Eigenpairs | None = None
+        if pencil.indefinite:
+            self._factorisation = shifted_below(self.plan, near)
+            return
+        for shift in self._shifts(plate, near):
             self._factorisation = Factorisation(self.plan, shift)
             if not self._factorisation.negatives:
                 break
-        self.pairs: Eigenpairs | None = None
+
+    def _shifts(self, plate: Plate, near: Sequence[float]) -> Iterator[float]:
+        """Yield falling shifts. Only a compression can make an eigenvalue negative."""
+        points = plate.mesh.points
+        extent = float((points.max(axis=0) - points.min(axis=0)).max() / plate.mesh.denominator)
+        if len(near) and not self.rigid and (close := min(near) - 0.1 * np.ptp(near) - 1e-6 * min(near)) > 0:
+            yield close
+        if plate.problem.is_prestressed:
+            yield from (-30 * 8.0**power / extent**4 for power in range(40))
+        yield -30 / extent**4 if self.rigid else 0.0
+
+    def _start(self, vectors: Array) -> Array:
+        return vectors if self.pencil.indefinite else self.pencil.image(vectors)
 
     def solve(self, count: int, tolerance: float, start: Array | None = None) -> tuple[Eigenpairs, int]:
         """Return at least `count` eigenpairs, and how many come before a gap: no cluster is split."""
         count, extra = max(count, self.rigid + 1), 1
         if start is None and self.pairs is not None:
-            start = self.pencil.image(self.pairs.vectors)
-        tight = count
+            start = self._start(self.pairs.vectors)
+        tight, lowest = count, lowest_positive_pairs if self.pencil.indefinite else lowest_eigenpairs
         while True:
             tolerances = np.where(np.arange(count + extra) < tight, tolerance, max(tolerance, _LOOSE))
-            self.pairs = pairs = lowest_eigenpairs(self._factorisation, tolerances, start)
+            self.pairs = pairs = lowest(self._factorisation, tolerances, start)
             values = pairs.values
             if len(values) < len(tolerances):
                 return pairs, len(values)
-            gaps = 1 - values[count - 1 : -1] / values[count:]
+            gaps = np.diff(values[count - 1 :]) / np.abs(values[count:])
             clear = np.flatnonzero(gaps > _CLEAR_GAP)
             if not len(clear) and extra < 6:
                 extra = 3 * extra
@@ -64,7 +76,7 @@ class Spectrum:
                 extra = 3 * extra
             else:
                 return pairs, count + int(np.argmax(gaps > gaps.max() / 4))
-            start = self.pencil.image(pairs.vectors)
+            start = self._start(pairs.vectors)
 
 
 class Newton:

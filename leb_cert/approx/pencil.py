@@ -1,118 +1,41 @@
 """The float form of a pencil, for the HHO and the C¹ spaces alike."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from leb_cert.approx.floats import FLOATS, doubles, scatter_add
+from leb_cert.approx.forms import LocalValues, Squares
 from leb_cert.elements.lumps import Lumps
 from leb_cert.elements.pencil import Numbering, Transform
 from leb_cert.elements.shapes import CellClasses
+from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
+from leb_cert.model.problem import Question
 
 
-@dataclass(frozen=True)
-class Squares:
-    """The form Σ_i weights[i] · ‖U_i P_T x‖² over the cells T = cells[i].
-
-    `factors` is one U for all cells, each of them listed once, or a stack with one U for each entry. U has a
-    column for each of a cell's first unknowns.
-    """
-
-    cells: Array
-    weights: Array
-    factors: Array
-
-    @property
-    def is_shared(self) -> bool:
-        return self.factors.ndim == 2
-
-    @property
-    def image_size(self) -> int:
-        return int(self.factors.shape[-2] * len(self.cells))
-
-    def _own(self, count: int) -> Array | slice:
-        """A slice saves a copy."""
-        return slice(None) if self.is_shared and len(self.cells) == count else self.cells
-
-    def image(self, local: Array) -> Array:
-        values = local[: self.factors.shape[-1], self._own(local.shape[1])]
-        if self.is_shared:
-            values = FLOATS.times(self.factors, values)
-        else:
-            values = (self.factors @ values.transpose(1, 0, 2)).transpose(1, 0, 2)
-        return (values * np.sqrt(np.abs(self.weights))[:, None]).reshape(self.image_size, -1)
-
-    def add_load(self, local: Array, images: Array) -> None:
-        """Add the transpose of `image`."""
-        values = images.reshape(-1, len(self.cells), images.shape[1]) * np.sqrt(np.abs(self.weights))[:, None]
-        rows = local[: self.factors.shape[-1]]
-        if self.is_shared:
-            rows[:, self._own(local.shape[1])] += FLOATS.times(self.factors.T, values)
-        else:
-            np.add.at(rows.transpose(1, 0, 2), self.cells, self.factors.mT @ values.transpose(1, 0, 2))
-
-    @cached_property
-    def _gram(self) -> Array:
-        return self.factors.mT @ self.factors
-
-    def add_matrices(self, total: Array, cells: Array, multiple: float) -> None:
-        """Add a multiple of the local matrices of some different cells."""
-        entries = np.flatnonzero(np.isin(self.cells, cells))
-        order = np.argsort(cells)
-        places = order[np.searchsorted(cells, self.cells[entries], sorter=order)]
-        block, weights = total[:, : self.factors.shape[-1], : self.factors.shape[-1]], self.weights[entries]
-        if self.is_shared:
-            block[places] += multiple * weights[:, None, None] * self._gram
-        else:
-            np.add.at(block, places, multiple * weights[:, None, None] * self._gram[entries])
-
-    def signature(self, count: int) -> Array:
-        """Return a number for each cell. Cells with equal numbers have equal matrices."""
-        numbers = np.zeros(count)
-        numbers[self.cells] = self.weights if self.is_shared else 1 + self.cells
-        return numbers
-
-
-def lumped_squares(
-    lumps: Lumps, factor: Array, own: Mapping[int, Array], cells: Array, vertex_rows: Sequence[int]
-) -> list[Squares]:
-    """Return the float form of `lumps.terms`. The points come last.
-
-    mean_T(v²) is ‖factor · v‖², unless the cell has its `own` factor.
-    """
-    present = np.flatnonzero(lumps.cells != 0)
-    special, squares = np.isin(present, list(own)), []
-    if len(plain := present[~special]):
-        squares.append(Squares(plain, doubles(lumps.cells[plain]), factor))
-    if len(others := present[special]):
-        squares.append(
-            Squares(others, doubles(lumps.cells[others]), np.array([own[cell] for cell in others]))
-        )
-    if lumps.vertices:
-        owners, corners, weights = (np.array(part) for part in zip(*lumps.corners(cells), strict=True))
-        picks = np.eye(max(vertex_rows) + 1)[np.array(vertex_rows)[corners], None]
-        squares.append(Squares(owners, doubles(weights), picks))
-    return squares
-
-
-@dataclass
+@dataclass(eq=False)
 class ApproxPencil:
     """A is the sum of `ground` and of the cells' weighted `bending(shapes)`, and B is the sum of `mass`.
 
-    The *image* of a vector x has the squared length xᵀBx. `constant[T]` marks the cell's unknowns that are
-    one for the function 1; the others are zero. It marks none if the cell cannot hold that function.
+    The *image* of a vector x has the squared length xᵀBx, unless B is `indefinite`. `constant[T]` marks the
+    cell's unknowns that are one for the function 1; the others are zero. It marks none if the cell cannot
+    hold that function.
     """
 
+    plate: Plate
     numbering: Numbering
     classes: CellClasses
     transform: Transform
     bending: Callable[[Array], Array]
-    ground: list[Squares]
-    mass: list[Squares]
+    values: LocalValues
     constant: Array
+
+    def __post_init__(self) -> None:
+        self.ground, self.mass = self.values.forms(self.plate)
+        self.indefinite = self.plate.problem.question is Question.BUCKLING
 
     @cached_property
     def bending_weights(self) -> Array:
@@ -133,6 +56,11 @@ class ApproxPencil:
         keys = np.column_stack([self.classes.shape_of, self.bending_weights, *signatures])
         _, first, numbers = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         return first[numbers.ravel()]
+
+    @cached_property
+    def floating(self) -> Array:
+        """Which cells can hold the function 1, as no support is in the way."""
+        return np.any(self.constant, axis=1) & np.all(~self.constant | (self.numbering.dofs >= 0), axis=1)
 
     def bending_matrices(self, cells: Array) -> Array:
         return self.bending(self.classes.shape_of[cells]) * self.bending_weights[cells, None, None]
@@ -191,6 +119,37 @@ class ApproxPencil:
             return np.zeros_like(vectors)
         signs = np.concatenate([np.tile(np.sign(part.weights), part.factors.shape[-2]) for part in form])
         return self.load(signs[:, None] * self.image(vectors, form), form)
+
+    def variation(self, vectors: Array) -> tuple[Array, Array]:
+        """Return `local` without a constant on each cell, and the constants. On tiny cells their rounding
+        errors would drown the rest."""
+        local = np.vstack([vectors, np.zeros(vectors.shape[1])])[self.numbering.dofs.T]
+        constants = local[self.constant.argmax(axis=1), self._cells] * self.floating[:, None]
+        local -= self.constant.T[:, :, None] * constants
+        skeleton = local[self.numbering.interior :]
+        skeleton[:] = self.transform.forward(FLOATS, self._cells, skeleton)
+        return local, constants
+
+    def stiffness_times(self, vectors: Array) -> Array:
+        interior, (local, _) = self.numbering.interior, self.variation(vectors)
+        for shape in range(len(self.classes.shapes)):
+            cells = np.flatnonzero(self.classes.shape_of == shape)
+            local[:, cells] = FLOATS.times(self.bending(np.array([shape]))[0], local[:, cells])
+        local *= self.bending_weights[:, None]
+        local[interior:] = self.transform.transposed(FLOATS, self._cells, local[interior:])
+        unbalanced = (self.constant.T[:, :, None] * local).sum(axis=0) * self.floating[:, None]
+        local[self.constant.argmax(axis=1), self._cells] -= unbalanced
+        total = np.zeros((self.numbering.size + 1, vectors.shape[1]))
+        scatter_add(total, self.numbering.dofs.T, local)
+        return total[:-1] + self.times(self.ground, vectors)
+
+    def normalised(self, vectors: Array) -> Array:
+        if self.indefinite:
+            return vectors / np.sqrt((vectors * self.times(self.mass, vectors)).sum(axis=0))
+        return vectors / np.linalg.norm(self.image(vectors), axis=0)
+
+    def load_vectors(self, loads: Sequence[Lumps]) -> Array:
+        return self.gather(self.values.loads(loads, self.numbering.dofs.shape[1]))
 
     def grounded(self, vectors: Array) -> Array:
         """Return what `ground` adds to each vector's energy."""

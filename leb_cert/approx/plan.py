@@ -24,7 +24,6 @@ _SCALE_STEP = 2.0**5
 def _floating_patches(mesh: Mesh, pencil: ApproxPencil) -> dict[int, Array]:
     """Return groups of small cells that touch no support, each under the unknown that is pinned for it."""
     dofs, constant = pencil.numbering.dofs, pencil.constant
-    floating = np.any(constant, axis=1) & np.all(~constant | (dofs >= 0), axis=1)
     sizes = np.sqrt((mesh.squared_diameters / mesh.squared_diameters.max()).astype(float))
     links = mesh.neighbours
     patches: dict[int, Array] = {}
@@ -34,7 +33,7 @@ def _floating_patches(mesh: Mesh, pencil: ApproxPencil) -> dict[int, Array]:
         labels = component_labels(len(mesh), links[small[links].all(axis=1)])
         for label in np.unique(labels[sizes < limit / _SCALE_STEP]):
             cells = np.flatnonzero(labels == label)
-            if floating[cells].all() and not np.isin(list(patches), dofs[cells]).any():
+            if pencil.floating[cells].all() and not np.isin(list(patches), dofs[cells]).any():
                 smallest = cells[sizes[cells].argmin()]
                 patches[int(dofs[smallest, constant[smallest]][-1])] = cells
         limit /= _SCALE_STEP

@@ -1,20 +1,23 @@
 """The search behind a proof: hints for the lower bounds, and functions for the upper bounds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from leb_cert.approx.c1.floats import C1Problem
-from leb_cert.approx.c1.proposals import propose_functions
+from leb_cert.approx.c1.proposals import propose_deflections, propose_functions
 from leb_cert.approx.c1.space import C1Space, c1_space
 from leb_cert.approx.floats import FLOATS
 from leb_cert.approx.hho import approx_hho_pencil
-from leb_cert.approx.hints import Search, Spectrum
+from leb_cert.approx.hints import SEARCH_FAILURES, Search, Spectrum
+from leb_cert.approx.ordering import dissect
 from leb_cert.approx.pencil import ApproxPencil
+from leb_cert.approx.statics import Statics
 from leb_cert.elements.algebra import working_precision
 from leb_cert.elements.hho_space import HhoSpace
+from leb_cert.elements.lumps import loads
 from leb_cert.elements.pencil import Pencil
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
@@ -39,17 +42,44 @@ def _rounded(plate: Plate, space: HhoSpace, pencil: Pencil, precision: int) -> A
 
 
 @dataclass(frozen=True)
-class Searcher:
-    """`near` holds rough values of the first eigenvalues, and `lower` and `upper` what is solved already.
+class LoadSearch:
+    """The float search behind `LoadHints`."""
 
-    Functions are not corrected for a relative gain below `least_gain`.
+    plate: Plate
+    space: HhoSpace
+    statics: Callable[[], Statics]
+    proposals: Callable[[], Iterator[Functions]]
+    tolerance: float
+
+    def groups(self, for_balls: bool) -> Array:
+        if for_balls:
+            return dissect(self.plate.mesh, self.space.numbering.skeleton.shape[1], True)
+        return self.statics().plan.groups
+
+    def reserve(self) -> Array | None:
+        try:
+            return self.statics().reserve(self.space, self.tolerance)
+        except SEARCH_FAILURES:
+            return None
+
+    def solve(self, residual: Array | None) -> Array:
+        return self.statics().solutions if residual is None else self.statics().solve(residual)
+
+
+@dataclass(frozen=True)
+class Searcher:
+    """`near` holds rough values of the first eigenvalues, and `lower`, `upper` and `deflections` what is
+    solved already. Functions are not corrected for a relative gain below `least_gain`. `tolerance` is
+    about the relative width to which the largest deflection is to be enclosed.
     """
 
-    precision: int
+    precision: int = 128
     near: Sequence[float] = ()
     lower: Spectrum | None = None
     upper: tuple[C1Space, Spectrum] | None = None
     least_gain: float = 0.0
+    deflections: tuple[Statics, C1Space, Statics] | None = None
+    tolerance: float = 1e-3
 
     def hints(self, plate: Plate, space: HhoSpace, pencil: Pencil, count: int) -> Search:
         def spectrum() -> Spectrum:
@@ -64,3 +94,20 @@ class Searcher:
             return self.upper[1] if self.upper else Spectrum(plate, C1Problem(space).pencil, self.near)
 
         return propose_functions(space, cache(spectrum), count, self.precision, self.least_gain)
+
+    def load_hints(
+        self, plate: Plate, space: HhoSpace, pencil: Pencil, degree: int, vertices: list[int]
+    ) -> LoadSearch:
+        forces, solved = loads(plate, vertices), self.deflections
+        smooth = solved[1] if solved else c1_space(plate, degree)
+
+        def discrete() -> Statics:
+            return solved[0] if solved else Statics(_rounded(plate, space, pencil, self.precision), forces)
+
+        def conforming() -> Statics:
+            return solved[2] if solved else Statics(C1Problem(smooth).pencil, forces)
+
+        def proposals() -> Iterator[Functions]:
+            return propose_deflections(smooth, cache(conforming), forces, self.precision)
+
+        return LoadSearch(plate, space, cache(discrete), proposals, self.tolerance)

@@ -4,39 +4,49 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
-from leb_cert.certificate.claim import Claim
+from leb_cert.certificate.claim import Claim, Method
 from leb_cert.certificate.document import Certificate, as_certificate
+from leb_cert.certificate.response import check_response, probe_vertices
 from leb_cert.certificate.signers import AllowedSigners
 from leb_cert.certificate.sshsig import verify_signature
 from leb_cert.certificate.statements import (
     check_consistent,
     check_constants,
     check_lower,
+    check_no_buckling,
+    check_question,
     check_upper,
     upper_statements,
 )
-from leb_cert.elements.hho_space import HhoSpace, eigenvalue_layout, hho_pencil, hho_space
+from leb_cert.elements.hho_forms import hho_pencil
+from leb_cert.elements.hho_space import HhoSpace, eigenvalue_layout, hho_space
 from leb_cert.elements.pencil import Pencil
 from leb_cert.errors import MeshError, RejectedError
 from leb_cert.files import PathName
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.tiling import check_tiling
+from leb_cert.model.problem import Point
 from leb_cert.notify import Notify
 from leb_cert.numbers import abridged, decimal_exponent
 from leb_cert.parallel import side_by_side
 from leb_cert.proof.admissible import Functions
+from leb_cert.proof.deflection import DeflectionProver, LoadHints
 from leb_cert.proof.prover import Hints, Prover
 from leb_cert.proof.ritz import precision_for
 from leb_cert.proof.upper import UpperProver
 
 
 class Searcher(Protocol):
-    """The floating-point search, for the first `count` eigenvalues."""
+    """The floating-point search, for the first `count` eigenvalues or the deflections at some vertices."""
 
     def hints(self, plate: Plate, space: HhoSpace, pencil: Pencil, count: int) -> Hints: ...
 
     def proposals(self, plate: Plate, degree: int, count: int) -> Iterator[Functions]: ...
+
+    def load_hints(
+        self, plate: Plate, space: HhoSpace, pencil: Pencil, degree: int, vertices: list[int]
+    ) -> LoadHints: ...
 
 
 @dataclass(frozen=True)
@@ -59,10 +69,9 @@ class AuditResult:
 
 
 def stated_digits(claim: Claim) -> int:
-    """Return the digits to which the tightest discrete enclosure pins its eigenvalue, up to 40."""
-    widths = [
-        (high - low) / high for low, high in (bound.discrete for bound in claim.bounds) if 0 < low < high
-    ]
+    """Return the digits of the tightest discrete enclosure, or of the compliance, up to 40."""
+    intervals = [claim.response.compliance] if claim.response else [bound.discrete for bound in claim.bounds]
+    widths = [(high - low) / high for low, high in intervals if 0 < low < high]
     return min(-decimal_exponent(min(widths)), 40) if widths else 0
 
 
@@ -74,9 +83,27 @@ def checked_plate(claim: Claim) -> Plate:
         )
     except MeshError as error:
         raise RejectedError(f"mesh: {error}") from None
+    check_question(plate, claim.method)
     check_constants(plate, claim.method, claim.constants)
     check_consistent(claim.problem, claim.bounds)
     return plate
+
+
+def deflection_prover(
+    plate: Plate,
+    method: Method,
+    points: list[Point],
+    searcher: Searcher,
+    precision: int,
+    strict: bool,
+    note: Notify,
+) -> DeflectionProver:
+    if method.upper_degree is None:
+        raise RejectedError("a deflection needs method.upper")
+    vertices, space = probe_vertices(plate, points), hho_space(plate, eigenvalue_layout(plate, method.degree))
+    pencil = hho_pencil(plate, space, method.stabilization, method.sigma)
+    hints = searcher.load_hints(plate, space, pencil, method.upper_degree, vertices)
+    return DeflectionProver(plate, space, pencil, vertices, hints, precision, strict, note)
 
 
 def prove_claim(
@@ -88,7 +115,21 @@ def prove_claim(
     """
     plate, method = checked_plate(claim), claim.method
     admit(plate)
-    precision, count = precision_for(stated_digits(claim)), max(bound.index for bound in claim.bounds)
+    precision = precision_for(stated_digits(claim))
+    if claim.response is not None:
+        points = [point.at for point in claim.response.deflections]
+        prover = deflection_prover(plate, method, points, searcher, precision, strict, note)
+        check_response(plate.problem, claim.response, prover)
+    elif claim.bounds:
+        _prove_bounds(plate, claim, searcher, precision, strict, note)
+    else:
+        check_no_buckling(plate)
+
+
+def _prove_bounds(
+    plate: Plate, claim: Claim, searcher: Searcher, precision: int, strict: bool, note: Notify
+) -> None:
+    method, count = claim.method, max(bound.index for bound in claim.bounds)
 
     def prove_lower() -> None:
         space = hho_space(plate, eigenvalue_layout(plate, method.degree))

@@ -36,6 +36,27 @@ class Bound:
 
 
 @dataclass(frozen=True)
+class Deflection:
+    """lower ≤ u(at) ≤ upper."""
+
+    at: Point
+    lower: Fraction
+    upper: Fraction
+
+
+@dataclass(frozen=True)
+class Response:
+    """What the load does. `compliance` encloses f(u), and `largest` the maximum of |u|.
+
+    With units, these are in joules and metres.
+    """
+
+    compliance: Interval
+    largest: Interval
+    deflections: tuple[Deflection, ...]
+
+
+@dataclass(frozen=True)
 class Constants:
     alpha: Interval
     beta: Interval
@@ -53,7 +74,11 @@ class Method:
 
 @dataclass(frozen=True)
 class Claim:
-    """Everything that the audit proves. The mesh is kept as stated; the audit checks it."""
+    """Everything that the audit proves. The mesh is kept as stated; the audit checks it.
+
+    A claim about a deflection has a `response` and no bounds. One about buckling that has no bounds says that
+    the plate does not buckle.
+    """
 
     problem: Problem
     bounds: tuple[Bound, ...]
@@ -61,3 +86,4 @@ class Claim:
     method: Method
     vertices: tuple[Point, ...]
     cells: tuple[tuple[int, ...], ...]
+    response: Response | None = None

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta, Struct
 
 from leb_cert import limits
-from leb_cert.model.problem import Support
+from leb_cert.model.problem import Question, Support
 
 SIGNATURES = 64
 VERTICES = limits.CELLS + 3  # as many as a strip of tetrahedra has
@@ -24,6 +24,7 @@ Integer = Annotated[int, Meta(gt=-(2**53), lt=2**53)]
 Number = str | Integer
 Point = tuple[Number, ...]
 PlanePoint = tuple[Number, Number]
+Membrane = tuple[Number, Number, Number]
 
 
 class Closed(Struct, forbid_unknown_fields=True):
@@ -125,6 +126,8 @@ class Region(Closed):
     mass: Number
     foundation: Number = 0
     arcs: list[Arc] = []
+    membrane: Membrane = (0, 0, 0)
+    pressure: Number = 0
 
 
 class MarkedPoint(Closed):
@@ -132,6 +135,7 @@ class MarkedPoint(Closed):
     pinned: bool = False
     spring: Number = 0
     mass: Number = 0
+    force: Number = 0
 
 
 class Line(Closed):
@@ -151,7 +155,19 @@ class GeneralProblem(Closed):
     points: list[MarkedPoint] = []
     lines: list[Line] = []
     arcs: list[CurvedSide] = []
+    membrane: Membrane = (0, 0, 0)
+    pressure: Number = 0
+    question: Question = Question.VIBRATION
+
+
+class Deflection(Closed):
+    at: PlanePoint
+    lower: Number
+    upper: Number
 
 
 class GeneralDocument(Document):
     problem: GeneralProblem  # type: ignore[assignment]
+    compliance: tuple[Number, Number] | None = None
+    largest: tuple[Number, Number] | None = None
+    deflections: list[Deflection] | None = None

@@ -20,14 +20,14 @@ from leb_cert.model.problem import (
     Region,
     Support,
 )
-from leb_cert.model.section import Rigidity, Section
+from leb_cert.model.section import Membrane, Rigidity, Section
 
 
 def _numbers(table: layout.Closed, place: str) -> dict[str, Fraction]:
     return {key: read_number(value, f"{place}.{key}") for key, value in msgspec.structs.asdict(table).items()}
 
 
-class _Places:
+class Places:
     """Reads the points of one part of the problem."""
 
     def __init__(self, place: str) -> None:
@@ -46,22 +46,29 @@ class _Places:
         return Arc(*self.edge(arc.ends), self.point(arc.centre), arc.anticlockwise)
 
 
+def _membrane(stated: layout.Membrane, place: str) -> Membrane:
+    return Membrane(*(read_number(value, f"{place}.membrane") for value in stated))
+
+
 def _region(region: layout.Region, place: str) -> Region:
     section = Section(
         rigidity=Rigidity.of_laminate(**_numbers(region.rigidity, f"{place}.rigidity")),
         mass=read_number(region.mass, f"{place}.mass"),
         foundation=read_number(region.foundation, f"{place}.foundation"),
+        membrane=_membrane(region.membrane, place),
+        pressure=read_number(region.pressure, f"{place}.pressure"),
     )
-    places = _Places(place)
+    places = Places(place)
     return Region(tuple(map(places.edge, region.edges)), section, tuple(map(places.arc, region.arcs)))
 
 
 def _marked_point(point: layout.MarkedPoint, place: str) -> MarkedPoint:
     return MarkedPoint(
-        at=_Places(place).point(point.at),
+        at=Places(place).point(point.at),
         pinned=point.pinned,
         spring=read_number(point.spring, f"{place}.spring"),
         mass=read_number(point.mass, f"{place}.mass"),
+        force=read_number(point.force, f"{place}.force"),
     )
 
 
@@ -83,7 +90,7 @@ def read_problem(stated: layout.Problem | layout.GeneralProblem) -> Problem:
     problem = layout.GeneralProblem(**msgspec.structs.asdict(stated))
     if (problem.poisson is None) == (problem.rigidity is None):
         raise InputError("problem: it needs either poisson or rigidity, and the other must be null")
-    boundary, lines, arcs = (_Places(f"problem.{key}") for key in ("boundary", "lines", "arcs"))
+    boundary, lines, arcs = (Places(f"problem.{key}") for key in ("boundary", "lines", "arcs"))
     rigidity = None if problem.rigidity is None else _numbers(problem.rigidity, "problem.rigidity")
     return Problem(
         dimension=problem.dimension,
@@ -98,4 +105,7 @@ def read_problem(stated: layout.Problem | layout.GeneralProblem) -> Problem:
         points=tuple(_marked_point(part, f"problem.points[{i}]") for i, part in enumerate(problem.points)),
         lines=tuple(Line(lines.edge(line.edge), Support(line.support)) for line in problem.lines),
         arcs=tuple(CurvedSide(arcs.arc(side), Support(side.support)) for side in problem.arcs),
+        membrane=_membrane(problem.membrane, "problem"),
+        pressure=read_number(problem.pressure, "problem.pressure"),
+        question=problem.question,
     )

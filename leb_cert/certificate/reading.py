@@ -9,11 +9,28 @@ import rfc8785
 
 from leb_cert import limits
 from leb_cert.certificate import layout
-from leb_cert.certificate.claim import FIRST_FORMAT, FORMATS, Bound, Claim, Constants, Method
+from leb_cert.certificate.claim import (
+    FIRST_FORMAT,
+    FORMATS,
+    Bound,
+    Claim,
+    Constants,
+    Deflection,
+    Method,
+    Response,
+)
 from leb_cert.certificate.fields import point_reader, read_interval, read_number, read_optional
-from leb_cert.certificate.problem_reading import read_problem
+from leb_cert.certificate.problem_reading import Places, read_problem
 from leb_cert.errors import InputError
+from leb_cert.model.problem import Question
 from leb_cert.numbers import abridged
+
+# How many bounds each question may have.
+_BOUNDS = {
+    Question.VIBRATION: (1, limits.COUNT),
+    Question.BUCKLING: (0, limits.COUNT),
+    Question.DEFLECTION: (0, 0),
+}
 
 
 def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -75,11 +92,15 @@ def _check_provenance(provenance: dict[str, Any]) -> None:
         raise InputError(f"provenance: {abridged(str(error), 100)}") from None
 
 
+def _question(document: layout.Document) -> Question:
+    return document.problem.question if isinstance(document, layout.GeneralDocument) else Question.VIBRATION
+
+
 def _check_sizes(document: layout.Document) -> None:
     dimension, mesh = document.problem.dimension, document.mesh
     edges = [edge for facet in document.problem.boundary for edge in facet.edges]
     limits.require_range("the dimension", dimension, 2, 3)
-    limits.require_range("the number of bounds", len(document.bounds), 1, limits.COUNT)
+    limits.require_range("the number of bounds", len(document.bounds), *_BOUNDS[_question(document)])
     limits.require_range("the number of cells", len(mesh.cells), 0, limits.CELLS)
     limits.require_range("the number of vertices", len(mesh.vertices), 0, layout.VERTICES)
     limits.require_range("the number of boundary edges", len(edges), 0, layout.EDGES)
@@ -130,6 +151,24 @@ def _method(method: layout.Method, dimension: int) -> Method:
     return Method(method.stabilization, method.degree, sigma, method.upper.degree)
 
 
+def _response(document: layout.Document) -> Response | None:
+    if not isinstance(document, layout.GeneralDocument):
+        return None
+    compliance, largest, deflections = document.compliance, document.largest, document.deflections
+    if document.problem.question is not Question.DEFLECTION:
+        if (compliance, largest, deflections) != (None, None, None):
+            raise InputError("compliance, largest and deflections belong to the question 'deflection' only")
+        return None
+    if compliance is None or largest is None or deflections is None:
+        raise InputError("the question 'deflection' needs compliance, largest and deflections")
+    limits.require_range("the number of deflections", len(deflections), 0, limits.DEFLECTIONS)
+    places = Places("deflections")
+    points = [
+        Deflection(places.point(d.at), *read_interval((d.lower, d.upper), "deflections")) for d in deflections
+    ]
+    return Response(read_interval(compliance, "compliance"), read_interval(largest, "largest"), tuple(points))
+
+
 def read_claim(content: dict[str, Any]) -> Claim:
     """Return the claim that a JSON object states, every number exact and nothing left out or repaired.
 
@@ -146,6 +185,7 @@ def read_claim(content: dict[str, Any]) -> Claim:
             alpha=read_interval(document.constants.alpha, "constants.alpha"),
             beta=read_interval(document.constants.beta, "constants.beta"),
         ),
+        response=_response(document),
         problem=read_problem(document.problem),
         vertices=tuple(map(point_reader("mesh.vertices"), document.mesh.vertices)),
         cells=tuple(document.mesh.cells),

@@ -7,9 +7,16 @@ from fractions import Fraction
 from leb_cert.certificate.claim import Bound, Constants, Method
 from leb_cert.errors import RejectedError
 from leb_cert.geometry.plate import Plate
-from leb_cert.model.problem import Problem
+from leb_cert.model.problem import Problem, Question
 from leb_cert.numbers import brief_number
-from leb_cert.proof.bounds import constants, eigenvalue_of, rigid_motions, shift_needed
+from leb_cert.proof.bounds import (
+    can_buckle,
+    constants,
+    eigenvalue_of,
+    prestressed_limit,
+    rigid_motions,
+    shift_needed,
+)
 from leb_cert.proof.prover import Prover
 from leb_cert.proof.upper import UpperProver
 
@@ -26,7 +33,7 @@ class Statement:
     text: str
 
 
-def _require(holds: bool, failure: str) -> None:
+def require(holds: bool, failure: str) -> None:
     if not holds:
         raise RejectedError(failure)
 
@@ -36,6 +43,8 @@ def _text(bound: Bound, name: str, number: Fraction) -> str:
 
 
 def _eigenvalue_of(problem: Problem, bound: Bound, hertz: Fraction) -> tuple[Fraction, Fraction]:
+    if problem.question is not Question.VIBRATION:
+        raise RejectedError(f"bound {bound.index}: a load factor has no frequency")
     if problem.units is None:
         raise RejectedError(f"bound {bound.index}: a frequency needs a material")
     return eigenvalue_of(hertz, problem.units)
@@ -71,7 +80,7 @@ def check_constants(plate: Plate, method: Method, stated: Constants) -> None:
     for name, (low, high), (least, most) in zip(
         ("alpha", "beta"), (stated.alpha, stated.beta), found, strict=True
     ):
-        _require(
+        require(
             low <= least and most <= high,
             f"constants: {name} of this method and mesh is outside its stated enclosure",
         )
@@ -82,11 +91,11 @@ def check_consistent(problem: Problem, bounds: Sequence[Bound]) -> None:
     uppers = list(upper_statements(problem, bounds))
     for lower in lower_statements(problem, bounds):
         for upper in uppers:
-            _require(
+            require(
                 upper.index < lower.index or lower.value <= upper.value, f"{lower.text} is above {upper.text}"
             )
     for bound in bounds:
-        _require(
+        require(
             bound.discrete[0] <= bound.discrete[1], f"bound {bound.index}: the discrete enclosure is reversed"
         )
 
@@ -95,6 +104,7 @@ def _strongest(plate: Plate, statements: Iterable[Statement], below: bool) -> li
     """Return statements with positive values that imply all the given ones: upper bounds if `below`.
 
     The plate and its HHO pencil both have the eigenvalue 0 for the rigid motions, and then positive ones.
+    Under a prestress `_check_stable` and the lower bound that it asks for prove this.
     """
     rigid, remaining = rigid_motions(plate), []
     ordered = sorted(statements, key=lambda statement: statement.value, reverse=below)
@@ -102,11 +112,11 @@ def _strongest(plate: Plate, statements: Iterable[Statement], below: bool) -> li
     for index, statement in sorted({statement.index: statement for statement in ordered}.items()):
         value, text = statement.value, statement.text
         if index <= rigid:
-            _require(value >= 0 if below else value <= 0, f"{text} is false, as this eigenvalue is zero")
+            require(value >= 0 if below else value <= 0, f"{text} is false, as this eigenvalue is zero")
         elif value <= 0:
-            _require(not below, f"{text} is false, as this eigenvalue is positive")
+            require(not below, f"{text} is false, as this eigenvalue is positive")
         else:
-            _require(below or value <= _LARGEST, f"{text} is beyond what this mesh can prove")
+            require(below or value <= _LARGEST, f"{text} is beyond what this mesh can prove")
             remaining.append(replace(statement, value=min(value, _LARGEST)))
     return remaining
 
@@ -115,18 +125,53 @@ def _prove(plate: Plate, prover: Prover, statements: Iterable[Statement], below:
     """Success proves each statement about the prover's pencil: as an upper bound if `below`."""
     for statement in _strongest(plate, statements, below):
         verdict = prover.decide(statement.index, statement.value, below)
-        _require(verdict is not None, f"{statement.text} stays undecided at the highest precision")
-        _require(verdict is True, f"{statement.text} is not proved: a count on this mesh contradicts it")
+        require(verdict is not None, f"{statement.text} stays undecided at the highest precision")
+        require(verdict is True, f"{statement.text} is not proved: a count on this mesh contradicts it")
+
+
+def _check_stable(plate: Plate, bounds: Sequence[Bound]) -> None:
+    """A prestress can make eigenvalues negative. None is, if the one after the rigid motions is positive."""
+    first, stated = rigid_motions(plate) + 1, lower_statements(plate.problem, bounds)
+    positive = any(statement.index == first and statement.value > 0 for statement in stated)
+    require(positive, f"under a prestress, eigenvalue {first} needs a positive lower bound")
+
+
+def check_question(plate: Plate, method: Method) -> None:
+    """Success proves what the theory of the plate's question assumes."""
+    problem = plate.problem
+    if problem.has_membrane or problem.question is not Question.VIBRATION:
+        require(
+            method.stabilization == "equilibrated",
+            "method: this question needs the equilibrated stabilization",
+        )
+    if problem.question is not Question.VIBRATION:
+        require(rigid_motions(plate) == 0, "the plate can move as a rigid body")
+    if problem.question is Question.DEFLECTION:
+        require(method.sigma <= 1, "method: a deflection needs a sigma of at most 1")
+
+
+def check_no_buckling(plate: Plate) -> None:
+    """Success proves that no load factor is positive."""
+    require(not can_buckle(plate), "it has no bounds, but a part of the plate is compressed")
 
 
 def check_lower(plate: Plate, method: Method, bounds: Sequence[Bound], prover: Prover) -> None:
     """Success proves every lower bound and `discrete`, given a prover of the method's HHO pencil."""
     (_, alpha), (_, beta) = constants(plate, method.stabilization, method.degree, method.sigma)
+    if plate.problem.is_prestressed:
+        _check_stable(plate, bounds)
     shifts = [
         Statement(b.index, b.discrete[0], _text(b, "the discrete lower end", b.discrete[0])) for b in bounds
     ]
     for statement in lower_statements(plate.problem, bounds):
-        if (shift := shift_needed(statement.value, alpha, beta)) is None:
+        shift = shift_needed(statement.value, alpha, beta)
+        if plate.problem.is_prestressed:
+            shift = (
+                statement.value
+                if statement.value <= max(prestressed_limit(alpha, beta), Fraction(0))
+                else None
+            )
+        if shift is None:
             raise RejectedError(f"{statement.text} is beyond what this mesh can prove")
         shifts.append(replace(statement, value=shift))
     _prove(plate, prover, shifts, below=False)
@@ -139,7 +184,7 @@ def check_lower(plate: Plate, method: Method, bounds: Sequence[Bound], prover: P
 def check_upper(plate: Plate, bounds: Sequence[Bound], prover: UpperProver) -> None:
     """Success proves every upper bound, given a prover of this plate."""
     for statement in _strongest(plate, upper_statements(plate.problem, bounds), below=True):
-        _require(
+        require(
             prover.proves_below(statement.index, statement.value),
             f"{statement.text} is not proved: the functions found on this mesh give no such bound",
         )

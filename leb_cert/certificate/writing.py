@@ -5,14 +5,28 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from leb_cert.certificate.claim import FIRST_FORMAT, SECOND_FORMAT, Bound, Claim, Method
+from leb_cert.certificate.claim import FIRST_FORMAT, SECOND_FORMAT, Bound, Claim, Method, Response
 from leb_cert.certificate.layout import UPPER_ELEMENT
 from leb_cert.model.material import Material, Units
-from leb_cert.model.problem import Arc, MarkedPoint, Point, Problem, Region
+from leb_cert.model.problem import Arc, MarkedPoint, Point, Problem, Question, Region
+from leb_cert.model.section import Membrane
 from leb_cert.numbers import decimal_exponent, format_number
 
-_ORDER = ("format", "bounds", "problem", "constants", "method", "mesh", "provenance", "signatures")
+_ORDER = (
+    "format",
+    "bounds",
+    "compliance",
+    "largest",
+    "deflections",
+    "problem",
+    "constants",
+    "method",
+    "mesh",
+    "provenance",
+    "signatures",
+)
 _ONE_ITEM_PER_LINE = (
+    "deflections",
     "bounds",
     "boundary",
     "arcs",
@@ -66,22 +80,31 @@ def _arc(arc: Arc) -> dict[str, Any]:
     return {"ends": ends, "centre": centre, "anticlockwise": arc.anticlockwise}
 
 
+def _membrane(membrane: Membrane) -> list[str | None] | None:
+    return _decimals(membrane) if any(membrane) else None
+
+
 def _region(region: Region) -> dict[str, Any]:
     section = region.section
-    numbers = _table({"mass": section.mass, "foundation": section.foundation})
+    numbers = _table({"mass": section.mass, "foundation": section.foundation, "pressure": section.pressure})
     edges = [_points(edge) for edge in region.edges]
-    optional = _without_defaults({**numbers, "arcs": [_arc(arc) for arc in region.arcs]})
+    optional = _without_defaults(
+        {**numbers, "membrane": _membrane(section.membrane), "arcs": [_arc(arc) for arc in region.arcs]}
+    )
     return {"rigidity": _table(section.rigidity.laminate), **optional, "edges": edges}
 
 
 def _marked_point(point: MarkedPoint) -> dict[str, Any]:
-    numbers = _table({"spring": point.spring, "mass": point.mass})
+    numbers = _table({"spring": point.spring, "mass": point.mass, "force": point.force})
     return _without_defaults({"at": _points([point.at])[0], "pinned": point.pinned, **numbers})
 
 
 def _problem(problem: Problem) -> dict[str, Any]:
     material = problem.material
     general = {
+        "question": None if problem.question is Question.VIBRATION else str(problem.question),
+        "membrane": _membrane(problem.membrane),
+        "pressure": _decimal(problem.pressure),
         "arcs": [{"support": str(side.support), **_arc(side.arc)} for side in problem.arcs],
         "units": _table(vars(material)) if isinstance(material, Units) else None,
         "rigidity": problem.rigidity and _table(problem.rigidity.laminate),
@@ -112,11 +135,26 @@ def _method(method: Method, dimension: int) -> dict[str, Any]:
     }
 
 
+def _response(response: Response | None) -> dict[str, Any]:
+    if response is None:
+        return {}
+    deflections = [
+        {"at": _points([point.at])[0], "lower": _decimal(point.lower), "upper": _decimal(point.upper)}
+        for point in response.deflections
+    ]
+    return {
+        "compliance": _decimals(response.compliance),
+        "largest": _decimals(response.largest),
+        "deflections": deflections,
+    }
+
+
 def claim_object(claim: Claim) -> dict[str, Any]:
     """Return the JSON object that `reading.read_claim` maps back to this claim, as leb-cert/1 if it can."""
     return {
         "format": FIRST_FORMAT if claim.problem.is_plain else SECOND_FORMAT,
         "bounds": [_bound(bound) for bound in claim.bounds],
+        **_response(claim.response),
         "problem": _problem(claim.problem),
         "constants": {"alpha": _decimals(claim.constants.alpha), "beta": _decimals(claim.constants.beta)},
         "method": _method(claim.method, claim.problem.dimension),

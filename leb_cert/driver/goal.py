@@ -3,14 +3,41 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from leb_cert.certificate.claim import Claim
+from leb_cert.certificate.claim import Claim, Response
+from leb_cert.numbers import Interval
 from leb_cert.options.requests import CertifyRequest
 
 _DEFAULT_DIGITS = {2: 6, 3: 3}
+# Up to these digits the largest deflection must have half as many. It costs a finer mesh than the rest.
+MOST_DIGITS_WITH_LARGEST = 12
+_UNBOUNDED = Fraction(10**30)
 
 
-def proved_width(claim: Claim) -> Fraction | None:
-    """Return the largest (upper − lower) / lower, or None if it is unbounded for some eigenvalue."""
+def _relative(interval: Interval, size: Fraction) -> Fraction:
+    low, high = interval
+    return Fraction(0) if low == high else min((high - low) / size, _UNBOUNDED) if size > 0 else _UNBOUNDED
+
+
+def response_width(response: Response, largest: bool) -> Fraction:
+    """Return the largest relative width. That of the largest deflection counts squared, if at all.
+
+    A deflection that may be zero is measured against the largest.
+    """
+    widths = [_relative(response.compliance, response.compliance[0])]
+    for point in response.deflections:
+        size = (
+            response.largest[0]
+            if point.lower <= 0 <= point.upper
+            else min(abs(point.lower), abs(point.upper))
+        )
+        widths.append(_relative((point.lower, point.upper), size))
+    return max(*widths, largest * _relative(response.largest, response.largest[0]) ** 2)
+
+
+def proved_width(claim: Claim, largest: bool = False) -> Fraction | None:
+    """Return the largest (upper − lower) / lower, or None if it is unbounded for some number."""
+    if claim.response is not None:
+        return width if (width := response_width(claim.response, largest)) < _UNBOUNDED else None
     widths = [Fraction(0)]
     for bound in claim.bounds:
         if bound.upper is None or (bound.lower == 0 and bound.upper > 0):
@@ -36,11 +63,15 @@ class Goal:
     def width(self) -> Fraction:
         return Fraction(1, 10**self.digits)
 
+    @property
+    def includes_largest(self) -> bool:
+        return self.digits <= MOST_DIGITS_WITH_LARGEST
+
     def is_reached(self, claim: Claim, estimate: float | None = None) -> bool:
         """Lower bounds alone are judged by the search's `estimate` of their relative error, if any."""
         if self.lower_only:
             return estimate is None or estimate <= self.width
         if not self.binding:
             return all(bound.upper is not None for bound in claim.bounds)
-        width = proved_width(claim)
+        width = proved_width(claim, self.includes_largest)
         return width is not None and width <= self.width

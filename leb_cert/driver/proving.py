@@ -9,13 +9,15 @@ from leb_cert.certificate.audit import checked_plate
 from leb_cert.certificate.claim import Bound, Claim, Constants, Method
 from leb_cert.certificate.statements import check_consistent, check_lower, check_upper
 from leb_cert.driver.enclose import bound_from_above, enclose_discrete, shift_before_next
-from leb_cert.elements.hho_space import eigenvalue_layout, hho_pencil, hho_space
-from leb_cert.errors import InternalError, RejectedError
+from leb_cert.elements.hho_forms import hho_pencil
+from leb_cert.elements.hho_space import eigenvalue_layout, hho_space
+from leb_cert.errors import InternalError, RejectedError, UndecidedError
 from leb_cert.geometry.plate import Plate
+from leb_cert.model.problem import Question
 from leb_cert.notify import Notify
 from leb_cert.numbers import Interval, round_down, round_up
 from leb_cert.parallel import side_by_side
-from leb_cert.proof.bounds import constants, frequency_of, lower_bound, rigid_motions
+from leb_cert.proof.bounds import constants, frequency_of, lower_bound, prestressed_limit, rigid_motions
 from leb_cert.proof.prover import Prover
 from leb_cert.proof.ritz import precision_for
 from leb_cert.proof.upper import UpperProver
@@ -26,8 +28,16 @@ _SLACK = Fraction(2, 10**13)
 _FLOAT_DIGITS = 10
 
 
-def _outward(interval: Interval, digits: int) -> Interval:
+def outward(interval: Interval, digits: int) -> Interval:
     return round_down(interval[0], digits), round_up(interval[1], digits)
+
+
+def bare_claim(plate: Plate, method: Method, digits: int) -> Claim:
+    """Return a claim that states the problem, the method and the mesh."""
+    alpha, beta = constants(plate, method.stabilization, method.degree, method.sigma)
+    stated = Constants(*(outward(constant, digits + 7) for constant in (alpha, beta)))
+    cells = tuple(map(tuple, plate.mesh.cells.tolist()))
+    return Claim(plate.problem, (), stated, method, tuple(plate.mesh.vertices), cells)
 
 
 def _joined(lower: Bound, upper: Bound) -> Bound:
@@ -49,10 +59,7 @@ class Proof:
         # Past these digits the float eigenvalues cannot tell whether an upper bound is good enough.
         self._good_ratio = 1 + 0.97 * 10.0**-digits if digits <= _FLOAT_DIGITS else 0.0
         self._precision = precision_for(self._digits)
-        alpha, beta = constants(plate, method.stabilization, method.degree, method.sigma)
-        stated = Constants(*(_outward(constant, self._digits + 7) for constant in (alpha, beta)))
-        cells = tuple(map(tuple, plate.mesh.cells.tolist()))
-        self._claim = Claim(plate.problem, (), stated, method, tuple(plate.mesh.vertices), cells)
+        self._claim = bare_claim(plate, method, self._digits)
         # From here on the mesh is the one that the claim states, checked as the audit checks it.
         self._plate = checked_plate(self._claim)
         self._rigid = min(rigid_motions(self._plate), count)
@@ -60,13 +67,17 @@ class Proof:
 
     def _hertz(self, value: Fraction) -> Interval | None:
         problem = self._plate.problem
-        if problem.units is None:
+        if problem.units is None or problem.question is not Question.VIBRATION:
             return None
-        return _outward(frequency_of(value, problem.units), self._digits + 2)
+        return outward(frequency_of(value, problem.units), self._digits + 2)
 
     def _lower_bound(self, shift: Fraction) -> Fraction:
         stated = self._claim.constants
-        return round_down(lower_bound(shift, stated.alpha[1], stated.beta[1]), self._digits + 2)
+        if not self._plate.problem.is_prestressed:
+            return round_down(lower_bound(shift, stated.alpha[1], stated.beta[1]), self._digits + 2)
+        if (limit := prestressed_limit(stated.alpha[1], stated.beta[1])) <= 0:
+            raise UndecidedError("the cells are too large for this membrane force; add --refine")
+        return round_down(min(shift, limit), self._digits + 2)
 
     def _lower(self, searcher: Searcher) -> list[Bound]:
         plate, method = self._plate, self._method
@@ -99,11 +110,10 @@ class Proof:
     def run(self, solved: Round | None = None) -> Claim:
         """Return a claim that the audit's own checks have proved. What was solved in floats is a hint."""
         degree, good_enough = self._method.upper_degree, []
-        searcher = Searcher(self._precision, least_gain=float(self._upper_slack) / 4)
+        searcher = solved.searcher if solved else Searcher()
+        searcher = replace(searcher, precision=self._precision, least_gain=float(self._upper_slack) / 4)
         if solved is not None:
-            upper = (solved.upper.space, solved.upper.spectrum) if solved.upper else None
-            searcher = replace(searcher, lower=solved.lower.spectrum, upper=upper)
-            good_enough = (solved.lower.values[: len(self._indices)] * self._good_ratio).tolist()
+            good_enough = (solved.values[: len(self._indices)] * self._good_ratio).tolist()
         try:
             if degree is None:
                 bounds = self._lower(searcher)

@@ -7,14 +7,15 @@ from dataclasses import dataclass
 from leb_cert import limits
 from leb_cert.approx.adaptive import Adaptivity, Round
 from leb_cert.approx.hints import SEARCH_FAILURES
+from leb_cert.approx.indefinite import NoLoadFactorError
 from leb_cert.certificate.claim import Claim, Method
 from leb_cert.display.progress import Pace, Progress
 from leb_cert.driver.cost import Cost, count_shapes, estimate_cost
 from leb_cert.driver.goal import Goal, proved_width
 from leb_cert.driver.memory import memory_limit
-from leb_cert.driver.proving import Proof
+from leb_cert.driver.tasks import Eigenvalues, Task, refuse_if_buckled
 from leb_cert.elements.polynomials import space_size
-from leb_cert.errors import InputError
+from leb_cert.errors import InputError, UndecidedError
 from leb_cert.geometry.plate import Plate
 from leb_cert.meshing.uniform import refine_uniformly
 from leb_cert.notify import Notify
@@ -44,10 +45,10 @@ def discrete_eigenvalues(plate: Plate, method: Method) -> int:
     return len(plate.mesh) * space_size(plate.mesh.dimension, method.degree + 2)
 
 
-def prove_fixed(plate: Plate, method: Method, count: int, goal: Goal, note: Notify) -> Outcome:
-    if count > (available := discrete_eigenvalues(plate, method)):
+def prove_fixed(plate: Plate, method: Method, task: Task, goal: Goal, note: Notify) -> Outcome:
+    if isinstance(task, Eigenvalues) and task.count > (available := discrete_eigenvalues(plate, method)):
         raise InputError(f"this mesh and degree have only {available} discrete eigenvalues; add --refine")
-    claim = Proof(plate, method, count, goal.digits, note).run()
+    claim = task.prove(plate, method, goal, note)
     if goal.is_reached(claim):
         return Outcome(plate, claim, None)
     if any(bound.upper is None for bound in claim.bounds):
@@ -58,14 +59,14 @@ def prove_fixed(plate: Plate, method: Method, count: int, goal: Goal, note: Noti
 
 
 class Driver:
-    def __init__(self, method: Method, count: int, goal: Goal, max_time: float | None, note: Notify) -> None:
-        self._method, self._count, self._goal, self._note = method, count, goal, note
+    def __init__(self, method: Method, task: Task, goal: Goal, max_time: float | None, note: Notify) -> None:
+        self._method, self._task, self._goal, self._note = method, task, goal, note
         self._deadline = None if max_time is None else time.monotonic() + max_time
         self._pace, self._proof_seconds = Pace(), 0.0
 
     def _cost(self, plate: Plate) -> Cost:
         mesh = plate.mesh
-        cost = estimate_cost(mesh.dimension, len(mesh), count_shapes(plate), self._method, self._count)
+        cost = estimate_cost(mesh.dimension, len(mesh), count_shapes(plate), self._method, self._task.count)
         self._proof_seconds = cost.seconds
         return cost
 
@@ -105,6 +106,8 @@ class Driver:
 
     def _solve(self, adaptivity: Adaptivity, plate: Plate) -> Round:
         current = adaptivity.solve(plate)
+        if current.unstable:
+            refuse_if_buckled(plate, self._method, self._note)
         search = self._pace.towards(float(self._goal.width), current.error)
         if search is not None and self._deadline is not None:
             search = min(search, max(self._deadline - time.monotonic(), 0))
@@ -112,28 +115,40 @@ class Driver:
         self._note(Progress(f"{len(plate.mesh)} cells: estimated relative error {current.error:.1e}", left))
         return current
 
-    def run(self, plate: Plate) -> Outcome:
-        while discrete_eigenvalues(plate, self._method) < 12 * (self._count + 3):
-            plate = refine_uniformly(plate, 1)
+    def _first_round(self, plate: Plate) -> tuple[Adaptivity, Round]:
+        """A small compressed part of a plate may hold no mode at all on a coarse mesh."""
         self._first_cost = self._cost(plate)
-        adaptivity, aim = Adaptivity(plate, self._method, self._count), 0.95 * float(self._goal.width)
-        self._note(f"solving on {len(plate.mesh)} cells")
+        while True:
+            adaptivity = self._task.adaptivity(plate, self._method, self._goal)
+            self._note(f"solving on {len(plate.mesh)} cells")
+            try:
+                return adaptivity, self._solve(adaptivity, plate)
+            except NoLoadFactorError:
+                plate = refine_uniformly(plate, 1)
+                if obstacle := self._obstacle(plate, 0.0):
+                    raise UndecidedError(f"no mesh so far holds the buckling modes, and {obstacle}") from None
+
+    def run(self, plate: Plate) -> Outcome:
+        while isinstance(self._task, Eigenvalues) and discrete_eigenvalues(plate, self._method) < 12 * (
+            self._task.count + 3
+        ):
+            plate = refine_uniformly(plate, 1)
         try:
-            current = self._solve(adaptivity, plate)
+            adaptivity, current = self._first_round(plate)
         except SEARCH_FAILURES:
-            claim = Proof(plate, self._method, self._count, self._goal.digits, self._note).run()
+            claim = self._task.prove(plate, self._method, self._goal, self._note)
             reached = self._goal.is_reached(claim, estimate=math.inf)
             return Outcome(plate, claim, None if reached else "double precision cannot resolve this mesh")
+        aim = 0.95 * float(self._goal.width)
         for _ in range(_PROOF_ATTEMPTS):
             current, obstacle = self._search(adaptivity, current, aim)
             self._note(Progress(f"proving on {len(current.plate.mesh)} cells", self._proof_seconds))
-            proof = Proof(current.plate, self._method, self._count, self._goal.digits, self._note)
-            claim = proof.run(current)
+            claim = self._task.prove(current.plate, self._method, self._goal, self._note, current)
             if self._method.upper_degree is None:
                 return self._judge_lower(claim, current, obstacle)
             if self._goal.is_reached(claim):
                 return Outcome(current.plate, claim, None)
-            width = proved_width(claim)
+            width = proved_width(claim, self._goal.includes_largest)
             if obstacle or width is None or width > _SURPRISE * current.error:
                 break
             aim = 0.7 * current.error * float(self._goal.width / width)

@@ -82,8 +82,9 @@ class Exact:
         return values
 
     def combine(self, weights: Sequence[Scalar] | Array, tables: Any) -> Matrix:
-        terms = [table * weight for weight, table in zip(weights, tables, strict=True) if weight != 0]
-        return sum(terms[1:], terms[0])
+        # A ball equals zero only if it is exactly zero, but `!=` is false for any ball that holds zero.
+        terms = [table * weight for weight, table in zip(weights, tables, strict=True) if not weight == 0]  # noqa: SIM201
+        return sum(terms[1:], terms[0]) if terms else tables[0] * 0
 
     def product(self, left: Matrix, right: Matrix) -> Matrix:
         return left * right

@@ -1,43 +1,23 @@
-"""The global HHO space of a plate, and its pencil."""
+"""The global HHO space of a plate."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import cache
 from itertools import permutations
 
 import numpy as np
-from flint import arb_mat, ctx, fmpq
+from flint import fmpq
 
 from leb_cert.elements.algebra import (
-    BALLS,
-    Exact,
-    Matrix,
-    Scalar,
-    diagonal,
-    padded,
-    rational,
     rationals,
-    working_precision,
 )
-from leb_cert.elements.arcs.geometry import CurvedShape
-from leb_cert.elements.arcs.hho import CurvedElement, arc_rows
-from leb_cert.elements.arcs.integrals import Integrals, guard_bits
-from leb_cert.elements.hho import HhoElement
+from leb_cert.elements.arcs.hho import arc_rows
 from leb_cert.elements.hho_tables import Layout
-from leb_cert.elements.lumps import Lumps, masses, springs
-from leb_cert.elements.pencil import CellTables, Numbering, Pencil, Scaling, Tables, Term
-from leb_cert.elements.polynomials import Simplex, mean_squares, sides
+from leb_cert.elements.pencil import Numbering, Scaling
+from leb_cert.elements.polynomials import Simplex, sides
 from leb_cert.elements.shapes import (
     CellClasses,
-    Metric,
-    Moduli,
-    Shape,
     apex_first,
     classify,
-    describe_exactly,
 )
-from leb_cert.elements.stabilizations import STABILIZATIONS, Stabilization
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array, dot, freeze, spans
@@ -61,6 +41,12 @@ class HhoSpace:
 
     def __post_init__(self) -> None:
         freeze(self.order, self.cells)
+
+    def vertex_unknowns(self) -> Array:
+        """Return the number of each vertex's value in 2D, or −1 if it is fixed."""
+        numbers = np.zeros(self.cells.max() + 1, dtype=int)
+        numbers[self.cells] = self.numbering.dofs[:, self.layout.vertex_rows]
+        return numbers
 
 
 def vertex_order(mesh: Mesh) -> Array:
@@ -155,7 +141,7 @@ def _scaling(plate: Plate, layout: Layout, order: Array) -> Scaling:
 
 def eigenvalue_layout(plate: Plate, degree: int) -> Layout:
     """Return the unknowns I of the lower bound."""
-    return Layout(plate.mesh.dimension, degree, degree + 2)
+    return Layout(plate.mesh.dimension, degree, degree + 2, plate.problem.has_membrane)
 
 
 def hho_space(plate: Plate, layout: Layout) -> HhoSpace:
@@ -163,73 +149,3 @@ def hho_space(plate: Plate, layout: Layout) -> HhoSpace:
     cells = np.take_along_axis(plate.mesh.cells, order, axis=1)
     numbering, scaling = _numbering(plate, layout, order), _scaling(plate, layout, order)
     return HhoSpace(layout, order, cells, numbering, classify(plate, cells), scaling)
-
-
-def cell_stiffness(
-    element: HhoElement, stabilization: Stabilization, metric: Metric, moduli: Moduli, sigma: Scalar
-) -> Matrix:
-    """Return the matrix of (a_T(Ru, Rv) + s_T(u, v)) / |T| on a cell of diameter one."""
-    algebra: Exact = element.algebra
-    moments, coefficients = element.reconstruct(metric, moduli)
-    functionals, weighted = stabilization.penalty(metric, moduli, coefficients)
-    energy = algebra.product(algebra.transpose(moments), coefficients)
-    return energy + algebra.product(algebra.transpose(functionals), weighted) * sigma
-
-
-@cache
-def _ball_element(layout: Layout, stabilization: str, precision: int) -> tuple[HhoElement, Stabilization]:
-    return HhoElement(layout, BALLS), STABILIZATIONS[stabilization](layout, BALLS)
-
-
-@cache
-def _curved_element(layout: Layout, precision: int) -> CurvedElement:
-    return CurvedElement(layout, BALLS)
-
-
-def curved_stiffness(layout: Layout, shape: Shape, sigma: Fraction) -> arb_mat:
-    """Enclose for a curved cell what `cell_stiffness` returns."""
-    with working_precision(ctx.prec + guard_bits(layout.cell_degree)):
-        integrals = Integrals(CurvedShape.of(shape), layout.cell_degree)
-        weight = rational(sigma * shape.rigidity.coercivity)
-        parts = _curved_element(layout, ctx.prec).factors(integrals, *describe_exactly(shape), weight)
-    return parts.moments.transpose() * parts.coefficients + parts.residuals.transpose() * parts.weighted
-
-
-def curved_means(layout: Layout, shape: Shape) -> arb_mat:
-    with working_precision(ctx.prec + guard_bits(layout.cell_degree)):
-        return Integrals(CurvedShape.of(shape), layout.cell_degree).products()
-
-
-def curved_tables(classes: CellClasses, build: Callable[[Shape], arb_mat]) -> CellTables:
-    numbers, table_of = np.unique(classes.shape_of[classes.is_curved], return_inverse=True)
-    of_cell = np.zeros_like(classes.shape_of)
-    of_cell[classes.is_curved] = table_of
-    return CellTables(
-        classes.is_curved, Tables(len(numbers), lambda i: build(classes.shapes[numbers[i]])), of_cell
-    )
-
-
-def hho_pencil(plate: Plate, space: HhoSpace, stabilization: str, sigma: Fraction) -> Pencil:
-    """Return the pencil whose eigenvalues are λ_h. Its first term is the bending energy."""
-    layout, classes, size = space.layout, space.classes, local_size(plate, space.layout)
-
-    def bending(number: int) -> arb_mat:
-        shape = classes.shapes[number]
-        if shape.centre:
-            return curved_stiffness(layout, shape, sigma)
-        element = _ball_element(layout, stabilization, ctx.prec)
-        return padded(cell_stiffness(*element, *describe_exactly(shape), rational(sigma)), size)
-
-    norms = mean_squares(layout.dimension, layout.cell_degree)
-    flat = Tables(1, lambda _: arb_mat(diagonal(norms)), diagonal=True)
-    means = [
-        CellTables(~classes.is_curved, flat, 0 * classes.shape_of),
-        curved_tables(classes, lambda shape: curved_means(layout, shape)),
-    ]
-
-    def terms(lumps: Lumps) -> list[Term]:
-        return lumps.terms(means, slice(0, layout.interior), space.cells, layout.vertex_rows)
-
-    tables = Tables(len(classes.shapes), bending)
-    stiffness = [Term(slice(0, size), classes.bending_weights, tables, classes.shape_of)]
-    return Pencil(space.numbering, space.scaling, stiffness + terms(springs(plate)), terms(masses(plate)))

@@ -42,11 +42,15 @@ class SideUnknowns:
 
 @dataclass(frozen=True)
 class Layout:
-    """The unknowns of degree k, with cell unknowns of degree ℓ. The cell's come first."""
+    """The unknowns of degree k, with cell unknowns of degree ℓ. The cell's come first.
+
+    With `gradients`, the values on faces have the degree k+1, so that they determine Π^(k+1)∇v.
+    """
 
     dimension: int
     degree: int
     cell_degree: int
+    gradients: bool = False
 
     @cached_property
     def blocks(self) -> dict[tuple[Simplex, bool], SideUnknowns]:
@@ -54,7 +58,7 @@ class Layout:
         blocks, start = {}, 0
         for dimension, slope, degree in (
             (n, False, self.cell_degree),
-            (n - 1, False, max(k - 1, 0)),
+            (n - 1, False, k + 1 if self.gradients else max(k - 1, 0)),
             (n - 1, True, k),
             (n - 2, False, k),
         ):
@@ -132,6 +136,21 @@ def hessian_moments(layout: Layout, faces: tuple[Simplex, ...] | None = None) ->
                 _add_mean(weights, layout.blocks[face, True], trace, -n * first[i] * second[i])
                 tangent = second - second[i] * direction(n, face[0], i)
                 _add_tangential(weights, layout, face, tangent[list(face)], trace, -n * first[i])
+        tables.append(exact_matrix(weights))
+    return tables
+
+
+@cache
+def gradient_moments(layout: Layout, faces: tuple[Simplex, ...] | None = None) -> list[fmpq_mat]:
+    """Return what `hessian_moments` does, for v ↦ mean(w ∂_a v) and the basis functions w of degree k+1."""
+    n, degree, tables = layout.dimension, layout.degree + 1, []
+    for along in (direction(n, 0, end) for end in range(1, n + 1)):
+        weights = np.zeros((layout.size, space_size(n, degree)), dtype=object)
+        if faces is None:
+            _add_mean(weights, layout.blocks[layout.cell, False], derivative(degree, along), -1)
+        for face in faces or layout.faces:
+            factor = -n * along[layout.opposite(face)]
+            _add_mean(weights, layout.blocks[face, False], restriction(n, degree, face), factor)
         tables.append(exact_matrix(weights))
     return tables
 

@@ -1,4 +1,4 @@
-"""The parts of a and b that take no derivative: masses, foundations and springs."""
+"""The parts of the forms that take no derivative: masses, foundations, springs and loads."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -15,9 +15,9 @@ from leb_cert.geometry.vectors import Array
 
 
 class Lumps(NamedTuple):
-    """The form Σ_T cells[T] · mean_T(uv) + Σ_V vertices[V] · u(V) v(V), with rational weights ≥ 0.
+    """The form Σ_T cells[T] · mean_T(uv) + Σ_V vertices[V] · u(V) v(V), with rational weights.
 
-    On a curved cell, mean_T stands for ∫_T divided by the area of its triangle.
+    A load is the same with u = 1. On a curved cell, mean_T stands for ∫_T over its triangle's area.
     """
 
     cells: Array
@@ -61,3 +61,10 @@ def springs(plate: Plate) -> Lumps:
     """Return what foundations and springs add to a."""
     sections, points = plate.problem.sections, plate.problem.points
     return _lumps(plate, [part.foundation for part in sections], [point.spring for point in points])
+
+
+def loads(plate: Plate, vertices: Sequence[int]) -> list[Lumps]:
+    """Return the plate's load f, and then a unit force at each of some vertices."""
+    sections, points = plate.problem.sections, plate.problem.points
+    own = _lumps(plate, [part.pressure for part in sections], [point.force for point in points])
+    return [own, *(Lumps(0 * own.cells, {vertex: fmpq(1)}) for vertex in vertices)]

@@ -177,12 +177,16 @@ def apply_forms(numbering: Numbering, transform: Transform, forms: Sequence[Form
 
 @dataclass(frozen=True)
 class Pencil:
-    """A is the sum of the terms in `stiffness`, and B ≥ 0 that of the terms in `mass`."""
+    """A is the sum of the terms in `stiffness`, and B that of the terms in `mass`.
+
+    B ≥ 0, unless it is `indefinite`. Then A ≥ 0, and eigenvalue j is the j-th positive one.
+    """
 
     numbering: Numbering
     scaling: Scaling
     stiffness: Form
     mass: Form
+    indefinite: bool = False
 
     def apply(self, vectors: Array) -> list[Array]:
         """Return balls that contain A X and B X."""

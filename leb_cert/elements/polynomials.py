@@ -13,7 +13,7 @@ from math import comb, prod
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat, fmpz_mpoly, fmpz_mpoly_ctx
 
-from leb_cert.elements.algebra import entries
+from leb_cert.elements.algebra import entries, identity
 from leb_cert.geometry.vectors import Array, freeze
 from leb_cert.model.section import tensor_components
 
@@ -133,6 +133,17 @@ def derivative(degree: int, along: Sequence[int] | Array) -> fmpq_mat:
 def second_derivatives(dimension: int, degree: int) -> list[fmpq_mat]:
     pairs = tensor_components(dimension)
     return [_partial(dimension, degree, a) * _partial(dimension, degree, b) for a, b in pairs]
+
+
+def derivatives(dimension: int, degree: int, order: int) -> list[fmpq_mat]:
+    """Return the square matrices of all reference derivatives of the order 0, 1 or 2."""
+    if order == 0:
+        return [identity(space_size(dimension, degree))]
+    return (
+        second_derivatives(dimension, degree)
+        if order == 2
+        else [_partial(dimension, degree, a) for a in range(dimension)]
+    )
 
 
 @cache

@@ -171,7 +171,7 @@ def pair_tables(algebra: Exact, left: list[Any], right: list[Any]) -> list[Matri
 
 
 def gram_tables(algebra: Exact, fields: list[Matrix], norms: Matrix) -> list[Matrix]:
-    """Return `pair_tables` for mean(field_I · field_J), where `norms` is the basis's diagonal Gram matrix."""
+    """Return `pair_tables` for mean(field_I · field_J), where `norms` is the Gram matrix of the basis."""
     weighted = [algebra.transpose(algebra.product(norms, field)) for field in fields]
     tables = []
     for i, left in enumerate(weighted):

@@ -2,6 +2,7 @@
 
 import warnings
 from contextlib import AbstractContextManager
+from dataclasses import replace
 
 from leb_cert import files, limits
 from leb_cert.approx.searcher import Searcher
@@ -31,7 +32,7 @@ def _within(max_time: float | None) -> AbstractContextManager[None]:
 
 
 def _prove(claim: Claim, strict: bool, max_time: float | None, progress: Notify) -> None:
-    count = max(bound.index for bound in claim.bounds)
+    count = len(claim.response.deflections) if claim.response else max([0, *(b.index for b in claim.bounds)])
 
     def check_cost(shapes: int) -> str:
         cost = estimate_cost(claim.problem.dimension, len(claim.cells), shapes, claim.method, count, strict)
@@ -48,6 +49,8 @@ def _prove(claim: Claim, strict: bool, max_time: float | None, progress: Notify)
     stated = [value for bound in claim.bounds for value in (bound.discrete[0], bound.next_lower)]
     near = [float(value) for value in stated if value is not None and 0 < value < 10**100]
     searcher = Searcher(precision_for(stated_digits(claim)), near)
+    if claim.response is not None and 0 < (low := claim.response.largest[0]) < claim.response.largest[1]:
+        searcher = replace(searcher, tolerance=max(float(1 - low / claim.response.largest[1]), 1e-12))
     with numerical_work():
         prove_claim(claim, searcher, strict, progress, admit_plate)
 

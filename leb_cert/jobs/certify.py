@@ -24,6 +24,7 @@ from leb_cert.driver.outputs import check_outputs, domain_files
 from leb_cert.driver.refining import Driver, Outcome, prove_fixed
 from leb_cert.driver.runtime import numerical_work
 from leb_cert.driver.settings import choose_method
+from leb_cert.driver.tasks import Eigenvalues
 from leb_cert.jobs.calling import attended, warn_each_time
 from leb_cert.jobs.loading import load_requested
 from leb_cert.jobs.notebook import result_html
@@ -138,9 +139,9 @@ def certify(request: CertifyRequest) -> Certification:
     with numerical_work():
         if request.fixed_mesh:
             progress(Progress(f"proving on {len(mesh)} cells", cost.seconds))
-            outcome = prove_fixed(plate, method, count, goal, progress)
+            outcome = prove_fixed(plate, method, Eigenvalues(count), goal, progress)
         else:
-            outcome = Driver(method, count, goal, max_time, progress).run(plate)
+            outcome = Driver(method, Eigenvalues(count), goal, max_time, progress).run(plate)
     if reason := _why_poor(outcome):
         request.warn(reason)
     certificate = build_certificate(outcome.claim, _provenance())

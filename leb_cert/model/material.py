@@ -63,3 +63,13 @@ class Units:
     def foundation(self) -> Fraction:
         """In N/m³."""
         return self.rigidity / self.length_unit**4
+
+    @property
+    def force(self) -> Fraction:
+        """In N, with deflections in metres. So too for a membrane force in N/m, and for work in J."""
+        return self.rigidity / self.length_unit**2
+
+    @property
+    def pressure(self) -> Fraction:
+        """In Pa."""
+        return self.rigidity / self.length_unit**4

@@ -8,7 +8,14 @@ from functools import cached_property
 from leb_cert import limits
 from leb_cert.errors import InputError
 from leb_cert.model.material import Material, Units
-from leb_cert.model.section import Rigidity, Section, require_coefficient
+from leb_cert.model.section import (
+    NO_MEMBRANE,
+    Membrane,
+    Rigidity,
+    Section,
+    require_coefficient,
+    require_moderate,
+)
 from leb_cert.numbers import place
 
 Point = tuple[Fraction, ...]
@@ -28,6 +35,14 @@ class Support(StrEnum):
     @property
     def fixes_slope(self) -> bool:
         return self in (Support.CLAMPED, Support.GUIDED)
+
+
+class Question(StrEnum):
+    """Vibration is a − g = λb, buckling is a = λg, and deflection is a(u, ·) = f."""
+
+    VIBRATION = "vibration"
+    BUCKLING = "buckling"
+    DEFLECTION = "deflection"
 
 
 @dataclass(frozen=True, order=True)
@@ -89,16 +104,21 @@ class Region:
 
 @dataclass(frozen=True)
 class MarkedPoint:
-    """A point P adds spring · u(P) v(P) to a, and mass · u(P) v(P) to b. A pin demands u(P) = 0."""
+    """A point P adds spring · u(P) v(P) to a, mass · u(P) v(P) to b, and force · v(P) to f.
+
+    A pin demands u(P) = 0.
+    """
 
     at: Point
     pinned: bool = False
     spring: Fraction = Fraction(0)
     mass: Fraction = Fraction(0)
+    force: Fraction = Fraction(0)
 
     def __post_init__(self) -> None:
         require_coefficient("a spring", self.spring)
         require_coefficient("a point mass", self.mass)
+        require_moderate("a force", self.force)
 
 
 @dataclass(frozen=True)
@@ -132,6 +152,9 @@ class Problem:
     points: tuple[MarkedPoint, ...] = ()
     lines: tuple[Line, ...] = ()
     arcs: tuple[CurvedSide, ...] = ()
+    membrane: Membrane = NO_MEMBRANE
+    pressure: Fraction = Fraction(0)
+    question: Question = Question.VIBRATION
 
     def __post_init__(self) -> None:
         if self.dimension not in (2, 3):
@@ -140,20 +163,31 @@ class Problem:
             raise InputError("a material gives the frequencies of a plate, so it needs a 2D domain")
         if not self.is_plain and self.dimension != 2:
             raise InputError(
-                "arcs, points, lines, regions, a foundation and a bending matrix need a 2D domain"
+                "this needs a 2D domain: in 3D, only the eigenvalues of a uniform, isotropic body are proved"
             )
         if self.rigidity is not None and (self.poisson or isinstance(self.material, Material)):
             raise InputError("a bending matrix takes the place of Poisson's ratio and Young's modulus")
         edges = sum(len(region.edges) + len(region.arcs) for region in self.regions)
         limits.require_few_parts(len(self.points), len(self.lines), len(self.regions), edges)
         limits.require_range("the number of arcs", len(self.arcs), 0, limits.ARCS)
-        _ = self.sections  # Making them checks Poisson's ratio and the foundation.
+        # Making the sections checks Poisson's ratio and the plate's other coefficients.
+        if self.has_membrane and self.question is Question.DEFLECTION:
+            raise InputError("a deflection under a membrane force cannot be proved")
 
     @cached_property
     def sections(self) -> tuple[Section, ...]:
         """The plate's own section, and then that of each region."""
         rigidity = self.rigidity or Rigidity.of_poisson(self.poisson, self.dimension)
-        return Section(rigidity, Fraction(1), self.foundation), *(region.section for region in self.regions)
+        own = Section(rigidity, Fraction(1), self.foundation, self.membrane, self.pressure)
+        return own, *(region.section for region in self.regions)
+
+    @property
+    def has_membrane(self) -> bool:
+        return any(section.membrane != NO_MEMBRANE for section in self.sections)
+
+    @property
+    def is_prestressed(self) -> bool:
+        return self.question is Question.VIBRATION and self.has_membrane
 
     @property
     def units(self) -> Units | None:
@@ -163,4 +197,5 @@ class Problem:
     def is_plain(self) -> bool:
         """Say whether it is a uniform, isotropic polygon or polyhedron that is held at its boundary alone."""
         extras = self.rigidity, self.foundation, self.regions, self.points, self.lines, self.arcs
-        return not any(extras) and not isinstance(self.material, Units)
+        loaded = self.membrane != NO_MEMBRANE or self.pressure or self.question is not Question.VIBRATION
+        return not any(extras) and not loaded and not isinstance(self.material, Units)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 from leb_cert.errors import InputError
 
@@ -81,15 +82,42 @@ class Rigidity:
         return Rigidity.of_laminate(**{key: factor * value for key, value in self.laminate.items()})
 
 
+def require_moderate(name: str, *values: Fraction) -> None:
+    if any(abs(value) > LARGEST_COEFFICIENT for value in values):
+        raise InputError(f"{name} is past the limit of ±1e100")
+
+
+class Membrane(NamedTuple):
+    """A symmetric tensor N of in-plane forces. Compression is positive."""
+
+    xx: Fraction = Fraction(0)
+    yy: Fraction = Fraction(0)
+    xy: Fraction = Fraction(0)
+
+    @property
+    def compresses(self) -> bool:
+        """Say whether N has a positive eigenvalue."""
+        return self.xx > 0 or self.yy > 0 or self.xx * self.yy < self.xy**2
+
+
+NO_MEMBRANE = Membrane()
+
+
 @dataclass(frozen=True)
 class Section:
-    """A part R of the plate adds ∫_R (ℂ∇²u : ∇²v + foundation · uv) to a, and ∫_R mass · uv to b."""
+    """A part R of the plate adds ∫_R (ℂ∇²u : ∇²v + foundation · uv) to a, and ∫_R mass · uv to b.
+
+    It also adds ∫_R N∇u · ∇v to g, for the `membrane` force N, and ∫_R pressure · v to the load f.
+    """
 
     rigidity: Rigidity
     mass: Fraction = Fraction(1)
     foundation: Fraction = Fraction(0)
+    membrane: Membrane = NO_MEMBRANE
+    pressure: Fraction = Fraction(0)
 
     def __post_init__(self) -> None:
         if not Fraction(1, CONTRAST) <= self.mass <= CONTRAST:
             raise InputError("a mass per area must be positive, from 1e-15 to 1e15 times the plate's")
         require_coefficient("a foundation", self.foundation)
+        require_moderate("a membrane force or a pressure", *self.membrane, self.pressure)

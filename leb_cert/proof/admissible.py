@@ -6,7 +6,7 @@ from functools import cache
 from math import lcm
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mat
 
 from leb_cert.elements.algebra import EXACT, Scalar, entries
 from leb_cert.elements.polynomials import (
@@ -69,18 +69,22 @@ def _is_zero(matrix: fmpq_mat) -> bool:
     return bool(matrix == fmpq_mat(matrix.nrows(), matrix.ncols()))
 
 
+def circle_equation(plate: Plate, cell: int) -> fmpq_mpoly:
+    """Return |x − centre|² − r² for a curved cell's arc, in the cell's reference coordinates."""
+    curved, (x, y) = plate.curved[cell], fmpq_mpoly_ctx.get(("x", "y")).gens()
+    first, second, third = plate.mesh.points[plate.mesh.cells[cell]] - curved.centre
+    spoke = plate.mesh.points[curved.vertices[1]] - curved.centre
+    place = [p + x * (a - p) + y * (b - p) for p, a, b in zip(first, second, third, strict=True)]
+    return place[0] ** 2 + place[1] ** 2 - dot(spoke, spoke)
+
+
 def _check_arc(plate: Plate, cell: int, degree: int, piece: fmpq_mat) -> None:
     """Prove that a curved cell's functions are multiples of its circle's equation: once for the value to
     vanish on the arc, and twice for the slope too."""
-    curved, ring = plate.curved[cell], fmpq_mpoly_ctx.get(("x", "y"))
-    first, second, third = plate.mesh.points[plate.mesh.cells[cell]] - curved.centre
-    x, y = ring.gens()
-    spoke = plate.mesh.points[curved.vertices[1]] - curved.centre
-    place = [p + x * (a - p) + y * (b - p) for p, a, b in zip(first, second, third, strict=True)]
-    circle = place[0] ** 2 + place[1] ** 2 - dot(spoke, spoke)
-    divisor = circle ** (curved.support.fixes_value + curved.support.fixes_slope)
+    support = plate.curved[cell].support
+    divisor = circle_equation(plate, cell) ** (support.fixes_value + support.fixes_slope)
     for column in entries(to_monomials(2, degree) * piece).T:
-        polynomial = ring.from_dict(dict(zip(basis_indices(2, degree), column, strict=True)))
+        polynomial = divisor.context().from_dict(dict(zip(basis_indices(2, degree), column, strict=True)))
         _require((polynomial % divisor).is_zero(), "a support on an arc is missed")
 
 

@@ -44,3 +44,15 @@ class RowSearch:
 
     def widen(self, shortfall: Array) -> None:
         self._margin = np.maximum(self._margin, 1.1 * (self._margin + shortfall) + 2 * self._noise)
+
+
+def approx_multiplier(values: Array, limits: Array) -> float:
+    """Return a finite μ ≥ 0 that makes the largest of values + μ · limits about as small as it can be."""
+    if not (falling := limits < 0).any():
+        return 0.0
+    others = ~falling
+    if not others.any():
+        return float(np.nan_to_num(2 * np.max(np.abs(values / limits))))
+    # Each falling line is least harmful from where it first meets one of the others.
+    meetings = (values[falling, None] - values[others]) / (limits[others] - limits[falling, None])
+    return float(np.nan_to_num(max(meetings.min(axis=1).max(), 0)))

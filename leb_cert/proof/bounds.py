@@ -9,6 +9,8 @@ from leb_cert.elements.algebra import rational, working_precision
 from leb_cert.elements.arcs.geometry import curved_shapes
 from leb_cert.geometry.plate import Plate
 from leb_cert.model.material import Units
+from leb_cert.model.problem import Question
+from leb_cert.model.section import Section
 from leb_cert.numbers import Interval
 from leb_cert.proof.rounding import ends
 
@@ -16,6 +18,7 @@ from leb_cert.proof.rounding import ends
 _PRECISION = 8192
 # A stated β must be wider than this leaves the curved cells' constants.
 _CURVED_PRECISION = 256
+_ZERO = Fraction(0), Fraction(0)
 
 
 def least_coercivity(plate: Plate) -> Fraction:
@@ -53,7 +56,9 @@ def poincare_squares(plate: Plate) -> dict[int, Interval]:
         return {cell: ends(square) for cell, square in squares.items()}
 
 
-def constants(plate: Plate, stabilization: str, degree: int, sigma: Fraction) -> tuple[Interval, Interval]:
+def mass_constants(
+    plate: Plate, stabilization: str, degree: int, sigma: Fraction
+) -> tuple[Interval, Interval]:
     """Return enclosures of α and β, the constants of conditions 2 and 3."""
     alpha, beta = _straight_constants(plate, stabilization, degree, sigma)
     if not plate.curved:
@@ -66,6 +71,49 @@ def constants(plate: Plate, stabilization: str, degree: int, sigma: Fraction) ->
     return _largest([alpha, (sigma, sigma)]), _largest(betas)
 
 
+def compression(section: Section) -> Interval:
+    """Enclose the larger of zero and the largest eigenvalue of the membrane force, over c."""
+    xx, yy, xy = (rational(force / section.rigidity.coercivity) for force in section.membrane)
+    if not section.membrane.compresses:
+        return _ZERO
+    with working_precision(_PRECISION):
+        return _largest([_ZERO, ends((xx + yy + arb((xx - yy) ** 2 + 4 * xy**2).sqrt()) / 2)])
+
+
+def can_buckle(plate: Plate) -> bool:
+    """False proves g ≤ 0, so that no load factor is positive."""
+    return any(section.membrane.compresses for section, _ in plate.parts())
+
+
+def gradient_constant(degree: int) -> Fraction:
+    """‖(1 − Π^(k+1)) f‖² is at most this times h² ‖∇f‖² on a triangle."""
+    return Fraction(1, 4 * (degree + 2) * (degree + 4))
+
+
+def _membrane_constant(plate: Plate, degree: int) -> Interval:
+    """Enclose β_g."""
+    squares, betas = poincare_squares(plate), []
+    for section, cells in plate.parts():
+        straight = gradient_constant(degree) * plate.mesh.squared_size_of(cells)
+        low, high = _largest(
+            [(straight, straight), *(squares[cell] for cell in squares.keys() & cells.tolist())]
+        )
+        least, most = compression(section)
+        betas.append((least * low, most * high))
+    return _largest(betas)
+
+
+def constants(plate: Plate, stabilization: str, degree: int, sigma: Fraction) -> tuple[Interval, Interval]:
+    """Return enclosures of the α and β of the plate's question."""
+    (low, high), beta = mass_constants(plate, stabilization, degree, sigma)
+    if plate.problem.question is Question.DEFLECTION:
+        return (low, high), _ZERO
+    if plate.problem.question is Question.BUCKLING:
+        return (low, high), _membrane_constant(plate, degree)
+    least, most = _membrane_constant(plate, degree) if plate.problem.has_membrane else _ZERO
+    return (low + least, high + most), beta
+
+
 def lower_bound(shift: Fraction, alpha: Fraction, beta: Fraction) -> Fraction:
     """Return L ≤ λ(j), given 0 ≤ shift ≤ λ_h(j) and upper bounds on α and β."""
     return shift / max(Fraction(1), alpha + beta * shift)
@@ -76,10 +124,16 @@ def shift_needed(lower: Fraction, alpha: Fraction, beta: Fraction) -> Fraction |
     return max(lower, alpha * lower / (1 - beta * lower)) if beta * lower < 1 else None
 
 
+def prestressed_limit(alpha: Fraction, beta: Fraction) -> Fraction:
+    """Under a prestress, λ(j) ≥ μ follows from λ_h(j) ≥ μ ≥ 0 only for a μ up to this."""
+    return (1 - alpha) / beta
+
+
 def rigid_motions(plate: Plate) -> int:
     """Return the dimension of the admissible functions with no energy: the multiplicity of λ = 0.
 
-    They are affine, and vanish wherever a support, a pin, a spring or a foundation acts.
+    They are affine, and vanish wherever a support, a pin, a spring or a foundation acts. Under a prestress
+    they also have N∇v = 0.
     """
     mesh, n = plate.mesh, plate.mesh.dimension
     on_arc = any(cell.support.fixes_value for cell in plate.curved.values())
@@ -93,6 +147,9 @@ def rigid_motions(plate: Plate) -> int:
         *([1, *mesh.points[vertex]] for vertex in held),
         *([0, *normal] for normal in mesh.face_normals[plate.fixes_slope]),
     ]
+    if plate.problem.is_prestressed:
+        for xx, yy, xy in (map(rational, section.membrane) for section, _ in plate.parts()):
+            conditions += [[0, xx, xy], [0, xy, yy]]
     return n + 1 - int(fmpq_mat(conditions).rank())
 
 

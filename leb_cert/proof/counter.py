@@ -16,15 +16,15 @@ from leb_cert.proof.fronts import Front, plan_fronts
 from leb_cert.proof.lehmann import Separation
 from leb_cert.proof.ritz import rising
 
-# If a count fails with the whole reserve, the next one keeps this share of it.
-_THRIFTY_SHARE = 2.0**-10
-
 
 class Counter:
-    """`groups(for_balls)` proposes a group for each cell, as `plan_fronts` takes them."""
+    """`groups(for_balls)` proposes a group for each cell, as `plan_fronts` takes them.
 
-    def __init__(self, pencil: Pencil, groups: Callable[[bool], Array], note: Notify) -> None:
-        self._pencil, self._groups, self._note = pencil, groups, note
+    If a count fails with the whole reserve, the next one keeps a `share` of it.
+    """
+
+    def __init__(self, pencil: Pencil, groups: Callable[[bool], Array], note: Notify, share: float) -> None:
+        self._pencil, self._groups, self._note, self._share = pencil, groups, note, share
         self._counts: dict[tuple[Fraction, Direction, int], int | None] = {}
 
     def _fronts(self, for_balls: bool) -> list[Front]:
@@ -40,14 +40,14 @@ class Counter:
     def separate_in_floats(
         self, separator: Fraction, reserve: Array, most: int, bits: int
     ) -> Separation | None:
-        """Try to prove that at most `most` eigenvalues lie below the separator, with a reserve ≥ 2⁻⁹⁰⁰."""
+        """Try to prove that at most `most` eigenvalues lie below the separator, with a positive reserve."""
         try:
             with working_precision(bits):
                 doubles = FloatPencil(self._pencil)
         except (FloatingPointError, OverflowError, ZeroDivisionError):
             return None
         fronts = self._fronts(for_balls=False)
-        for kept, thrifty in ((reserve, False), (reserve * _THRIFTY_SHARE, True)):
+        for kept, thrifty in ((reserve, False), (reserve * self._share, True)):
             count = float_count(doubles, fronts, separator, kept, thrifty)
             if count is not None and count <= most:
                 return Separation(separator, kept, count)
@@ -58,7 +58,7 @@ class Counter:
     ) -> Separation | None:
         """Try the same as `separate_in_floats`."""
         self._note("counting in ball arithmetic, as doubles cannot decide")
-        kept = reserve * _THRIFTY_SHARE
+        kept = reserve * self._share
         with working_precision(bits):
             count = ball_count(self._pencil, self._ball_fronts, separator, Direction.AT_MOST, kept)
         return Separation(separator, kept, count) if count is not None and count <= most else None

@@ -12,17 +12,17 @@ from leb_cert.elements.algebra import (
     balls,
     entries,
     exact_matrix,
-    identity,
     rationals,
     working_precision,
 )
 from leb_cert.elements.arcs.geometry import CurvedShape
 from leb_cert.elements.arcs.integrals import Integrals, guard_bits
 from leb_cert.elements.lumps import Lumps
+from leb_cert.elements.membrane import membrane_weights
 from leb_cert.elements.polynomials import (
+    derivatives,
     mean_squares,
     restriction,
-    second_derivatives,
     space_size,
     to_monomials,
     truncated,
@@ -42,7 +42,7 @@ def _derivative_tables(
     These are in monomials for a curved cell, and else in a basis that is orthonormal in the mean.
     """
     lower = degree - order
-    tables = second_derivatives(dimension, degree) if order else [identity(space_size(dimension, degree))]
+    tables = derivatives(dimension, degree, order)
     if curved:
         change = arb_mat(to_monomials(dimension, lower))
     else:
@@ -53,13 +53,14 @@ def _derivative_tables(
 
 
 class Integrator:
-    """Each method returns the N×N matrix of a form on the functions."""
+    """It returns the N×N matrices of forms on the functions."""
 
     def __init__(self, plate: Plate, functions: Functions) -> None:
         self._plate, self._functions, self._degree = plate, functions, functions.degree
         mesh = plate.mesh
         order = apex_first(plate, np.tile(np.arange(mesh.dimension + 1), (len(mesh), 1)))
-        self._classes = classify(plate, np.take_along_axis(mesh.cells, order, axis=1))
+        self._cells = np.take_along_axis(mesh.cells, order, axis=1)
+        self._classes = classify(plate, self._cells)
         self._pieces: list[fmpq_mat] = list(functions.pieces)
         self._products: dict[int, Array] = {}
         self._guarded = ctx.prec + guard_bits(self._degree)
@@ -99,6 +100,29 @@ class Integrator:
         moduli[:, rows, columns] = moduli[:, columns, rows] = energy
         for cell, (shape, weight) in enumerate(zip(classes.shape_of, classes.bending_weights, strict=True)):
             total += self._on_cell(cell, 2, moduli[shape]) * weight
+        return total
+
+    def membrane(self) -> arb_mat:
+        """Σ_T ∫_T N∇u · ∇v."""
+        total = self._zero()
+        if self._plate.problem.has_membrane:
+            for cell, weights in enumerate(membrane_weights(self._plate, self._cells)):
+                if weights.any():
+                    total += self._on_cell(cell, 1, balls(weights))
+        return total
+
+    def work(self, load: Lumps) -> arb_mat:
+        """Return the row of f(v)."""
+        total, dimension = arb_mat(1, self._pieces[0].ncols()), self._plate.mesh.dimension
+        for cell in np.flatnonzero(load.cells != 0).tolist():
+            products = self._products.get(self._classes.shape_of[cell])
+            with working_precision(self._guarded):
+                (table,) = _derivative_tables(dimension, self._degree, 0, products is not None, ctx.prec)
+                # In either basis the first function is 1.
+                means = np.eye(1, table.nrows(), dtype=object) if products is None else products[:1]
+                total += ball_matrix(means) * (table * arb_mat(self._pieces[cell])) * load.cells[cell]
+        for vertex, force in load.vertices.items():
+            total += arb_mat(self._functions.values_at(self._plate, vertex)) * force
         return total
 
     def lumped(self, lumps: Lumps) -> arb_mat:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb, arb_mat, fmpq
 
 from leb_cert.elements.algebra import ball_matrix, balls, entries, identity, rational, working_precision
 from leb_cert.geometry.vectors import Array
@@ -25,6 +25,19 @@ class Separation:
     count: int
 
 
+def defect(residual: Array, reserve: Array) -> arb_mat:
+    """Enclose Zᵀ diag(reserve)⁻¹ Z."""
+    amounts, which = np.unique(reserve, return_inverse=True)
+    weights = np.array([arb(amount).rsqrt() for amount in amounts.tolist()])
+    scaled = ball_matrix(residual * weights[which, None])
+    return scaled.transpose() * scaled
+
+
+def exact_sum(terms: Sequence[Array]) -> Array:
+    """Enclose the sum of some float arrays."""
+    return sum((balls(term) for term in terms[1:]), balls(terms[0]))
+
+
 class Vectors(Ritz):
     """A pencil on the columns of X, the exact sum of some float arrays.
 
@@ -32,7 +45,7 @@ class Vectors(Ritz):
     """
 
     def __init__(self, apply: Callable[[Array], list[Array]], terms: Sequence[Array]) -> None:
-        vectors = sum((balls(term) for term in terms[1:]), balls(terms[0]))
+        vectors = exact_sum(terms)
         stiff, heavy = map(ball_matrix, apply(vectors))
         transposed = ball_matrix(vectors.T)
         super().__init__(transposed * stiff, transposed * heavy)
@@ -40,25 +53,28 @@ class Vectors(Ritz):
 
 
 class Lehmann:
-    """The vectors and the separation must belong to one pencil."""
+    """The vectors and the separation must belong to one pencil, which says whether it is `indefinite`."""
 
-    def __init__(self, vectors: Vectors, separation: Separation) -> None:
-        self._vectors, self._separation = vectors, separation
-        amounts, which = np.unique(separation.reserve, return_inverse=True)
+    def __init__(self, vectors: Vectors, separation: Separation, indefinite: bool) -> None:
+        self._vectors, self._separation, self._indefinite = vectors, separation, indefinite
         with working_precision(vectors.precision):
-            weights = np.array([arb(amount).rsqrt() for amount in amounts.tolist()])
-            scaled = ball_matrix(vectors.residual * weights[which, None])
-            self._defect: arb_mat = scaled.transpose() * scaled
+            self._defect = defect(vectors.residual, separation.reserve)
+
+    def _test_matrix(self, shift: fmpq, separator: fmpq) -> arb_mat:
+        stiffness, mass, quotient = self._vectors.stiffness, self._vectors.mass, self._vectors.quotient
+        gain, excess = stiffness - mass * shift, quotient - arb_mat(identity(mass.nrows()) * shift)
+        if self._indefinite:
+            loss = excess.transpose() * stiffness * excess / (separator - shift) + self._defect * shift
+            return quotient.transpose() * gain * quotient - loss * separator
+        return gain - excess.transpose() * mass * excess / (separator - shift) - self._defect
 
     def proves_at_least(self, index: int, shift: Fraction) -> bool:
         """True proves n₋(A − shift·B) < index, so that eigenvalue `index` is at least `shift`."""
         ritz, separator, count = self._vectors, self._separation.separator, self._separation.count
-        if not shift < separator:
+        if not 0 < shift < separator:
             return False
         if count < index:
             return True
         with working_precision(ritz.precision):
-            excess = ritz.quotient - arb_mat(identity(ritz.mass.nrows()) * rational(shift))
-            loss = excess.transpose() * ritz.mass * excess / rational(separator - shift) + self._defect
-            between = negative_count(loss - ritz.stiffness + ritz.mass * rational(shift))
+            between = negative_count(-self._test_matrix(rational(shift), rational(separator)))
         return between is not None and count - between < index

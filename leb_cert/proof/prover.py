@@ -18,6 +18,8 @@ from leb_cert.proof.lehmann import Lehmann, Separation, Vectors
 from leb_cert.proof.ritz import with_enough_precision
 
 IMPROVEMENTS = 10
+# If a count fails with the whole reserve, the next one keeps this share of it.
+_THRIFTY_SHARE = 2.0**-10
 
 
 @dataclass(frozen=True)
@@ -42,11 +44,17 @@ class Hints(Protocol):
         """Return what to add to the vectors, given their `quotient` and `residual` as floats."""
 
 
-def _finite_copy(array: Array | None, shape: tuple[int, ...]) -> Array | None:
+def finite_copy(array: Array | None, shape: tuple[int, ...]) -> Array | None:
     if array is None or np.shape(array) != shape or 0 in shape:
         return None
     copy = np.array(array, dtype=float)
     return copy if np.isfinite(copy).all() else None
+
+
+def positive_copy(reserve: Array | None, size: int) -> Array | None:
+    """Return a reserve of which a share is still an exact, positive float."""
+    copy = finite_copy(reserve, (size,))
+    return copy if copy is not None and (copy >= 2.0**-900).all() else None
 
 
 class Prover:
@@ -57,7 +65,7 @@ class Prover:
 
     def __init__(self, pencil: Pencil, hints: Hints, precision: int, strict: bool, note: Notify) -> None:
         self._pencil, self._hints, self._precision, self._note = pencil, hints, precision, note
-        self._counter = Counter(pencil, hints.groups, note)
+        self._counter = Counter(pencil, hints.groups, note, _THRIFTY_SHARE)
         self._terms: list[Array] = []
         self._lehmann: Lehmann | None = None
         self.vectors: Vectors | None = None
@@ -73,7 +81,9 @@ class Prover:
         if vectors is None:
             return False
         self._terms, self.vectors = terms, vectors
-        self._lehmann = Lehmann(vectors, self.separation) if self.separation else None
+        self._lehmann = (
+            Lehmann(vectors, self.separation, self._pencil.indefinite) if self.separation else None
+        )
         return True
 
     def _build_tables(self) -> None:
@@ -85,8 +95,8 @@ class Prover:
 
     def _start_from(self, guess: Guess) -> None:
         size, columns = self._pencil.numbering.size, np.shape(guess.vectors)[-1]
-        first, reserve = _finite_copy(guess.vectors, (size, columns)), _finite_copy(guess.reserve, (size,))
-        if first is None or reserve is None or not (reserve >= 2.0**-900).all():
+        first, reserve = finite_copy(guess.vectors, (size, columns)), positive_copy(guess.reserve, size)
+        if first is None or reserve is None:
             return
         if not 0 < guess.separator < 2.0**500:
             return
@@ -106,7 +116,7 @@ class Prover:
             return False
         quotient, residual = entries(self.vectors.quotient), self.vectors.residual
         change = self._hints.correction(quotient.astype(float), residual.astype(float))
-        if (change := _finite_copy(change, self._terms[0].shape)) is None:
+        if (change := finite_copy(change, self._terms[0].shape)) is None:
             return False
         terms = [*self._terms, change]
         return self._adopt(terms, self._project(terms))

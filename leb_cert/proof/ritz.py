@@ -25,16 +25,24 @@ def rising(precision: int) -> list[int]:
     return [precision + extra for extra in (0, 64, 192, 448, 960)]
 
 
-class Ritz:
-    """`stiffness` and `mass` enclose the two forms of an eigenvalue problem on some admissible functions."""
+class Energies:
+    """`stiffness` encloses the energy form on some functions."""
 
-    def __init__(self, stiffness: arb_mat, mass: arb_mat) -> None:
-        self.stiffness, self.mass = stiffness, mass
+    def __init__(self, stiffness: arb_mat) -> None:
+        self.stiffness = stiffness
         self.precision: int = ctx.prec
 
     def approx_relative_radius(self) -> float:
         diagonal = entries(self.stiffness).diagonal()
         return max(float(entry.rad()) for entry in diagonal) / (np.abs(diagonal.astype(float)).max() + 1e-300)
+
+
+class Ritz(Energies):
+    """`stiffness` and `mass` enclose the two forms of an eigenvalue problem on some admissible functions."""
+
+    def __init__(self, stiffness: arb_mat, mass: arb_mat) -> None:
+        super().__init__(stiffness)
+        self.mass = mass
 
     @cached_property
     def quotient(self) -> arb_mat:
@@ -49,10 +57,10 @@ class Ritz:
         return count is not None and count >= index
 
 
-AnyRitz = TypeVar("AnyRitz", bound=Ritz)
+AnyEnergies = TypeVar("AnyEnergies", bound=Energies)
 
 
-def with_enough_precision(build: Callable[[], AnyRitz], precision: int) -> AnyRitz | None:
+def with_enough_precision(build: Callable[[], AnyEnergies], precision: int) -> AnyEnergies | None:
     """Build at rising precisions, until the radii are as small as the first precision should make them."""
     ritz = None
     for bits in rising(precision):

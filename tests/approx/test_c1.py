@@ -9,7 +9,8 @@ from hypothesis import given, settings
 import leb_cert
 from leb_cert.approx.c1.floats import C1Problem
 from leb_cert.approx.c1.jets import Constraint, admissible_jets
-from leb_cert.approx.c1.proposals import BallPencil, exact_functions
+from leb_cert.approx.c1.proposals import exact_functions
+from leb_cert.approx.c1.residuals import BallPencil
 from leb_cert.approx.c1.space import c1_space
 from leb_cert.elements.algebra import working_precision
 from leb_cert.model.problem import Support

@@ -17,7 +17,8 @@ from hypothesis import strategies as st
 
 import leb_cert
 from leb_cert.driver.keys import default_key_path
-from leb_cert.elements.hho_space import eigenvalue_layout, hho_pencil, hho_space
+from leb_cert.elements.hho_forms import hho_pencil
+from leb_cert.elements.hho_space import eigenvalue_layout, hho_space
 from leb_cert.errors import InputError
 from leb_cert.numbers import format_number
 from tests.certificate.samples import REMOVE, changed, members, parse

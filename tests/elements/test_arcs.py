@@ -15,7 +15,8 @@ from leb_cert.approx.hho import HhoMethod
 from leb_cert.elements.algebra import EXACT, identity, working_precision
 from leb_cert.elements.arcs.geometry import curved_shape
 from leb_cert.elements.hho import slants
-from leb_cert.elements.hho_space import curved_means, curved_stiffness, eigenvalue_layout, hho_space
+from leb_cert.elements.hho_forms import curved_means, curved_stiffness
+from leb_cert.elements.hho_space import eigenvalue_layout, hho_space
 from leb_cert.elements.hho_tables import interpolation, tangential_slopes
 from leb_cert.elements.polynomials import derivative, direction, scale_and_norm, space_size
 from leb_cert.elements.shapes import describe_exactly

@@ -19,7 +19,7 @@ from leb_cert.elements.algebra import (
     working_precision,
 )
 from leb_cert.elements.hho import HhoElement, slants
-from leb_cert.elements.hho_space import cell_stiffness
+from leb_cert.elements.hho_forms import cell_stiffness
 from leb_cert.elements.hho_tables import Layout, interpolation, tangential_slopes
 from leb_cert.elements.polynomials import mean_squares, second_derivatives, space_size, truncated
 from leb_cert.elements.shapes import classify, describe_exactly

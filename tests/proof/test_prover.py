@@ -10,7 +10,8 @@ from leb_cert.approx.floats import doubles
 from leb_cert.approx.searcher import Searcher
 from leb_cert.driver.enclose import ritz_values
 from leb_cert.elements.algebra import balls, entries, working_precision
-from leb_cert.elements.hho_space import eigenvalue_layout, hho_pencil, hho_space
+from leb_cert.elements.hho_forms import hho_pencil
+from leb_cert.elements.hho_space import eigenvalue_layout, hho_space
 from leb_cert.proof.prover import Guess, Prover
 from tests.proof.pencils import Sample
 from tests.support import exact, quiet, random_plate, ratios, seeds

@@ -10,11 +10,11 @@ from leb_cert.approx.c1.space import C1Space
 from leb_cert.approx.c1.tables import C1Layout, dual_basis, energy_tables
 from leb_cert.approx.estimators import cell_energies
 from leb_cert.approx.floats import FLOATS, describe_in_floats
+from leb_cert.approx.forms import Factors, LocalValues
 from leb_cert.approx.hho import float_restriction, root_mean_squares
-from leb_cert.approx.pencil import ApproxPencil, lumped_squares
+from leb_cert.approx.pencil import ApproxPencil
 from leb_cert.elements.arcs.geometry import CurvedShape, curved_shapes
-from leb_cert.elements.lumps import masses, springs
-from leb_cert.elements.polynomials import second_derivatives
+from leb_cert.elements.polynomials import derivatives, second_derivatives
 from leb_cert.geometry.vectors import Array
 
 
@@ -36,22 +36,30 @@ class C1Problem:
         self.space, plate, layout = space, space.plate, space.layout
         self._energies, self._basis = _tables(layout)
         self._weights = describe_in_floats(space.classes.shapes)[1].energy
-        self._norms = np.diag(root_mean_squares(layout.dimension, layout.degree))
+        self.norms = np.diag(root_mean_squares(layout.dimension, layout.degree))
         self.roots = {cell: self._root(cell, shape) for cell, shape in curved_shapes(plate).items()}
         self.own_bases = {
             cell: part.coefficients(FLOATS, np.eye(layout.size)) for cell, part in space.rim.items()
         }
         self._rim_cell = {space.classes.shape_of[cell]: cell for cell in space.rim}
-        own = {cell: self.roots.get(cell, self._norms) @ basis for cell, basis in self.own_bases.items()}
-        ground, mass = (
-            lumped_squares(lumps, self._norms @ self._basis, own, plate.mesh.cells, layout.vertex_rows)
-            for lumps in (springs(plate), masses(plate))
+        own = {cell: (self.roots.get(cell, self.norms), basis) for cell, basis in self.own_bases.items()}
+
+        def factors(derivative: Array) -> Factors:
+            shared = self.norms @ derivative @ self._basis
+            return Factors(shared, {cell: root @ derivative @ basis for cell, (root, basis) in own.items()})
+
+        values = LocalValues(
+            plate.mesh.cells,
+            layout.vertex_rows,
+            factors(np.eye(len(self._basis))),
+            Factors(self._basis[0], {cell: root[:, 0] @ root @ basis for cell, (root, basis) in own.items()}),
+            lambda: [factors(FLOATS.lift(table)) for table in derivatives(2, layout.degree, 1)],
         )
         constant = np.zeros(space.numbering.dofs.shape, dtype=bool)
         constant[:, [jet.rows.start for jet in layout.jets if jet.order == 0 and jet.moments]] = True
         constant[[cell for cell, part in space.rim.items() if part.ties]] = False
         self.pencil = ApproxPencil(
-            space.numbering, space.classes, space.transform, self._bending, ground, mass, constant
+            plate, space.numbering, space.classes, space.transform, self._bending, values, constant
         )
 
     def _root(self, cell: int, shape: CurvedShape) -> Array:
@@ -61,7 +69,7 @@ class C1Problem:
 
     def _rim_bending(self, cell: int, weights: Array) -> Array:
         layout = self.space.layout
-        hessians = self.roots.get(cell, self._norms) @ _hessians(layout.degree) @ self.own_bases[cell]
+        hessians = self.roots.get(cell, self.norms) @ _hessians(layout.degree) @ self.own_bases[cell]
         terms = [
             w * hessians[i].T @ hessians[j] * (1 + (i != j))
             for i, j, w in zip(*np.triu_indices(3), weights, strict=True)
@@ -78,10 +86,11 @@ class C1Problem:
         return matrices
 
     def coefficients(self, vectors: Array) -> Array:
-        local = self.pencil.local(vectors)
+        local, constants = self.pencil.variation(vectors)
         coefficients = FLOATS.times(self._basis, local)
         for cell, basis in self.own_bases.items():
             coefficients[:, cell] = basis @ local[:, cell]
+        coefficients[0] += constants
         return coefficients
 
     def energies(self, coefficients: Array) -> Array:
@@ -93,9 +102,9 @@ class C1Problem:
         parts = []
         for part in self.pencil.mass[: -1 if len(at_masses) else None]:
             roots = (
-                self._norms
+                self.norms
                 if part.is_shared
-                else np.array([self.roots.get(cell, self._norms) for cell in part.cells])
+                else np.array([self.roots.get(cell, self.norms) for cell in part.cells])
             )
             parts.append(replace(part, factors=roots).image(coefficients))
         return np.vstack([*parts, at_masses])

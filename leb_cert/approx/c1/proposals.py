@@ -1,32 +1,27 @@
-"""Float eigenvectors of a C¹ space, as exact piecewise polynomials for the trusted check."""
+"""Float solutions in a C¹ space, as exact piecewise polynomials for the trusted check."""
 
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
-from flint import arb_mat, ctx, fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat
 
+from leb_cert.approx.c1.residuals import BallPencil
 from leb_cert.approx.c1.space import C1Space
-from leb_cert.approx.c1.tables import dual_basis, energy_tables, mass_table
-from leb_cert.approx.hints import Newton, Spectrum, tight_pairs
+from leb_cert.approx.c1.tables import dual_basis
+from leb_cert.approx.floats import doubles
+from leb_cert.approx.hints import SEARCH_FAILURES, Newton, Spectrum, tight_pairs
+from leb_cert.approx.statics import Statics
 from leb_cert.elements.algebra import (
-    BALLS,
     EXACT,
-    ball_matrix,
-    balls,
-    diagonal,
     entries,
     exact_matrix,
     working_precision,
 )
-from leb_cert.elements.arcs.geometry import curved_shape
-from leb_cert.elements.arcs.integrals import Integrals, guard_bits
-from leb_cert.elements.lumps import Lumps, masses, springs
-from leb_cert.elements.pencil import BATCH_ENTRIES, CellTables, Tables, Term, apply_forms
-from leb_cert.elements.polynomials import mean_squares, restriction, second_derivatives
-from leb_cert.elements.shapes import describe_exactly, gram_tables
+from leb_cert.elements.lumps import Lumps
+from leb_cert.elements.pencil import BATCH_ENTRIES
 from leb_cert.geometry.vectors import Array
 from leb_cert.proof.admissible import Functions
-from leb_cert.proof.lehmann import Vectors
+from leb_cert.proof.lehmann import Vectors, exact_sum
 from leb_cert.proof.ritz import with_enough_precision
 
 _exactly = np.frompyfunc(lambda value: fmpq(*value.as_integer_ratio()), 1, 1)
@@ -50,66 +45,6 @@ def exact_functions(space: C1Space, terms: Sequence[Array]) -> Functions:
     return Functions(layout.degree, pieces)
 
 
-def _rim_parts(space: C1Space, cell: int) -> tuple[arb_mat, arb_mat]:
-    """Return the matrix from a rim cell's unknowns to its coefficients, and the means of their products."""
-    plate, degree = space.plate, space.layout.degree
-    basis = ball_matrix(space.rim[cell].coefficients(BALLS, balls(np.eye(space.layout.size, dtype=object))))
-    if cell not in plate.curved:
-        return basis, arb_mat(diagonal(mean_squares(2, degree)))
-    order = np.searchsorted(plate.mesh.cells[cell], plate.curved[cell].vertices)
-    change = arb_mat(restriction(2, degree, tuple(order.tolist())))
-    with working_precision(ctx.prec + guard_bits(degree)):
-        return basis, change.transpose() * Integrals(curved_shape(plate, cell), degree).products() * change
-
-
-def _rim_bending(space: C1Space, cell: int, weights: Array) -> arb_mat:
-    basis, products = _rim_parts(space, cell)
-    hessians = [arb_mat(table) * basis for table in second_derivatives(2, space.layout.degree)]
-    matrix = BALLS.combine(weights, gram_tables(BALLS, hessians, products))
-    for unused in range(space.rim[cell].own_unknowns, space.layout.interior):
-        matrix[unused, unused] = matrix[0, 0].mid() + 1
-    return matrix
-
-
-def _rim_means(space: C1Space, cell: int) -> arb_mat:
-    basis, products = _rim_parts(space, cell)
-    return basis.transpose() * products * basis
-
-
-class BallPencil:
-    """The space's pencil in balls, for residuals that are more accurate than floats."""
-
-    def __init__(self, space: C1Space) -> None:
-        layout, classes, plate, rows = space.layout, space.classes, space.plate, slice(0, space.layout.size)
-
-        cells = list(space.rim)
-        rim, in_rim = (
-            {classes.shape_of[cell]: cell for cell in cells},
-            np.isin(np.arange(len(plate.mesh)), cells),
-        )
-
-        def bending(shape: int) -> arb_mat:
-            weights = describe_exactly(classes.shapes[shape])[1].energy
-            if shape in rim:
-                return _rim_bending(space, rim[shape], weights)
-            return BALLS.combine(weights, energy_tables(layout, BALLS, ctx.prec))
-
-        def terms(lumps: Lumps) -> list[Term]:
-            return lumps.terms(means, rows, plate.mesh.cells, layout.vertex_rows)
-
-        means = [
-            CellTables(~in_rim, Tables(1, lambda _: arb_mat(mass_table(layout))), 0 * classes.shape_of),
-            CellTables(
-                in_rim, Tables(len(cells), lambda i: _rim_means(space, cells[i])), np.cumsum(in_rim) - 1
-            ),
-        ]
-        first = Term(rows, classes.bending_weights, Tables(len(classes.shapes), bending), classes.shape_of)
-        self._space, self._forms = space, [[first, *terms(springs(plate))], terms(masses(plate))]
-
-    def apply(self, vectors: Array) -> list[Array]:
-        return apply_forms(self._space.numbering, self._space.transform, self._forms, vectors)
-
-
 def propose_functions(
     space: C1Space, spectrum: Callable[[], Spectrum], count: int, precision: int, least_gain: float
 ) -> Iterator[Functions]:
@@ -126,4 +61,25 @@ def propose_functions(
         if change is None or not np.isfinite(change).all():
             return
         terms.append(change)
+        yield exact_functions(space, terms)
+
+
+def propose_deflections(
+    space: C1Space, statics: Callable[[], Statics], loads: Sequence[Lumps], precision: int
+) -> Iterator[Functions]:
+    """Yield the deflection under each load from floats, and then again after each step of refinement."""
+    try:
+        terms = [statics().solutions, statics().remainders]
+    except SEARCH_FAILURES:
+        return
+    yield exact_functions(space, terms)
+    pencil, last_gain = BallPencil(space), np.inf
+    while True:
+        # A residual that does not cancel within these bits only ends the refinement.
+        with working_precision(precision + 128):
+            residual = doubles(pencil.load_vectors(loads) - pencil.apply(exact_sum(terms))[0])
+        change = statics().solve(residual)
+        if not (gain := statics().relative((change * residual).sum(axis=0)).sum()) < last_gain / 2:
+            return
+        terms, last_gain = [*terms, change], gain
         yield exact_functions(space, terms)

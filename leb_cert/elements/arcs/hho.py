@@ -13,9 +13,15 @@ from leb_cert.elements.algebra import Exact, Matrix, Scalar, identity
 from leb_cert.elements.arcs.geometry import CurvedShape
 from leb_cert.elements.arcs.integrals import Integrals
 from leb_cert.elements.hho import slants
-from leb_cert.elements.hho_tables import Layout, hessian_moments, interpolation, tangential_slopes
+from leb_cert.elements.hho_tables import (
+    Layout,
+    gradient_moments,
+    hessian_moments,
+    interpolation,
+    tangential_slopes,
+)
 from leb_cert.elements.polynomials import derivative, direction, second_derivatives, space_size
-from leb_cert.elements.shapes import Metric, Moduli
+from leb_cert.elements.shapes import Metric, Moduli, gram_tables
 from leb_cert.geometry.vectors import Array
 from leb_cert.model.section import tensor_components
 
@@ -38,7 +44,7 @@ class Factors(NamedTuple):
 
 
 def residual_weights(layout: Layout, shape: CurvedShape) -> tuple[Array, Array]:
-    """Return weights, of which those that act on Iw sum to at most ‖∇²w‖²_T / |PAB|.
+    """Return weights for four groups of residuals. For Iw, each group is at most ‖∇²w‖²_T / |PAB|.
 
     The first are for each of the triangle's unknowns but the cell's. The others are for ∫_T r_T² / |PAB|,
     and for ∫ r² and ∫ r_∂ₙ² on the arc.
@@ -56,7 +62,7 @@ def residual_weights(layout: Layout, shape: CurvedShape) -> tuple[Array, Array]:
         weights[layout.vertex_rows[side[0]]] += at_end / 6
         weights[layout.vertex_rows[side[1]]] += at_end / 3
     others = np.array([area / poincare**4, on_arc / values, on_arc / slopes])
-    return weights / (4 * area), others / (4 * area)
+    return weights / area, others / area
 
 
 class CurvedElement:
@@ -71,6 +77,8 @@ class CurvedElement:
         self.partials = [algebra.lift(derivative(p, direction(2, 0, end))) for end in (1, 2)]
         self._hessians = [array(table)[: self._tests] for table in second_derivatives(2, p)]
         self._on_sides = [array(table).T for table in hessian_moments(layout, STRAIGHT_SIDES)]
+        if layout.gradients:
+            self._gradients_on_sides = [array(table).T for table in gradient_moments(layout, STRAIGHT_SIDES)]
         self._slanted = algebra.lift_all([identity(layout.size), *tangential_slopes(layout)])
         table = interpolation(layout, p)
         self._interpolation = algebra.lift_all(
@@ -86,7 +94,7 @@ class CurvedElement:
     def factors(self, integrals: Integrals, metric: Metric, moduli: Moduli, weight: Scalar) -> Factors:
         """`weight` is σc."""
         algebra, arc = self.algebra, _Arc(self, integrals)
-        mass = algebra.unpack(integrals.products())
+        mass = algebra.unpack(integrals.products)
         moments, energy = self._energy(arc, mass, metric, moduli)
         interpolated = self._interpolate(arc, metric)
         # The energy leaves the first three rows of the system for R empty; the affine conditions fill them.
@@ -97,8 +105,37 @@ class CurvedElement:
         residuals = algebra.lift(identity(self.size)) - algebra.product(
             algebra.pack(interpolated), coefficients
         )
-        weighted = algebra.product(algebra.pack(self._penalty(arc, mass)), residuals) * weight
+        penalty, groups = algebra.pack(self._penalty(arc, mass)), 4
+        if self.layout.gradients:
+            # The fifth group is ‖𝒢r‖² / C².
+            (poincare,), inverse = algebra.numbers(np.array([arc.shape.poincare])), metric.inverse
+            products = self.gradient_products(integrals)
+            penalty, groups = (
+                penalty + algebra.combine(inverse[np.triu_indices(2)], products) / poincare**2,
+                5,
+            )
+        weighted = algebra.product(penalty, residuals) * (weight / groups)
         return Factors(algebra.pack(moments), coefficients, residuals, weighted)
+
+    def gradient_moments(self, integrals: Integrals) -> list[Array]:
+        """Return the functionals ∫_T w ∂₁v and ∫_T w ∂₂v, one row for each w of the basis of P_(k+1)."""
+        layout, arc, mass = self.layout, _Arc(self, integrals), self.algebra.unpack(integrals.products)
+        tests, tables = space_size(2, layout.degree + 1), []
+        for a, (partial, on_sides) in enumerate(zip(self.partials, self._gradients_on_sides, strict=True)):
+            table = self._zeros(tests)
+            table[:, : layout.size] = on_sides
+            table[:, : layout.interior] = -self._product(self.algebra.unpack(partial)[:, :tests].T, mass)
+            table[:, arc_rows(layout)[0]] = arc.tested(arc.values[:, :tests] * arc.edges_n[:, [a]])
+            tables.append(table)
+        return tables
+
+    def gradient_products(self, integrals: Integrals) -> list[Matrix]:
+        """Return what `membrane.gradient_products` does on a straight cell."""
+        algebra, fields = self.algebra, self.gradient_moments(integrals)
+        tests = len(fields[0])
+        mass = algebra.pack(algebra.unpack(integrals.products)[:tests, :tests])
+        inverse = algebra.solve(mass, algebra.lift(identity(tests)))
+        return gram_tables(algebra, [algebra.pack(field) for field in fields], inverse)
 
     def _hessian_moments(self, arc: "_Arc", mass: Array, metric: Metric) -> list[Array]:
         """Return for each a ≤ b the functionals ∫_T w ∂_ab v, one row for each w of the basis of P_k."""

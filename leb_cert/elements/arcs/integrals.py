@@ -1,6 +1,6 @@
 """Enclosures of integrals along an arc and over a curved cell. Each rule is exact for its integrands."""
 
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from flint import arb_mat, fmpq, fmpq_mat
@@ -80,6 +80,7 @@ class Integrals:
         i, j = np.array(basis_indices(2, self.degree)).T
         return ball_matrix(moments[i[:, None] + i, j[:, None] + j])
 
+    @cached_property
     def products(self) -> Matrix:
         """Enclose the same for the Dubiner basis."""
         change = arb_mat(to_monomials(2, self.degree))

@@ -1,0 +1,123 @@
+"""A C¹ space's forms in balls, for residuals that are more accurate than floats."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+
+import numpy as np
+from flint import arb, arb_mat, ctx
+
+from leb_cert.approx.c1.space import C1Space
+from leb_cert.approx.c1.tables import dual_basis, energy_tables, mass_table
+from leb_cert.elements.algebra import BALLS, ball_matrix, balls, diagonal, entries, working_precision
+from leb_cert.elements.arcs.geometry import curved_shape
+from leb_cert.elements.arcs.integrals import Integrals, guard_bits
+from leb_cert.elements.lumps import Lumps, masses, springs
+from leb_cert.elements.membrane import membrane_weights
+from leb_cert.elements.pencil import CellTables, Tables, Term, apply_forms, without_zeros
+from leb_cert.elements.polynomials import derivatives, mean_squares, restriction
+from leb_cert.elements.shapes import describe_exactly, gram_tables
+from leb_cert.geometry.vectors import Array
+from leb_cert.model.problem import Question
+from leb_cert.model.section import tensor_components
+
+
+def _cell_parts(space: C1Space, cell: int | None, precision: int) -> tuple[arb_mat, arb_mat]:
+    """Return the matrix from a rim cell's unknowns to its coefficients, and the means of their products.
+
+    None stands for all other cells.
+    """
+    plate, degree = space.plate, space.layout.degree
+    if cell is None:
+        basis = arb_mat(dual_basis(space.layout))
+    else:
+        unknowns = balls(np.eye(space.layout.size, dtype=object))
+        basis = ball_matrix(space.rim[cell].coefficients(BALLS, unknowns))
+    if cell is None or cell not in plate.curved:
+        return basis, arb_mat(diagonal(mean_squares(plate.mesh.dimension, degree)))
+    order = np.searchsorted(plate.mesh.cells[cell], plate.curved[cell].vertices)
+    change = arb_mat(restriction(2, degree, tuple(order.tolist())))
+    with working_precision(precision + guard_bits(degree)):
+        return basis, change.transpose() * Integrals(curved_shape(plate, cell), degree).products * change
+
+
+class BallPencil:
+    def __init__(self, space: C1Space) -> None:
+        self._space, plate, self._rows = space, space.plate, slice(0, space.layout.size)
+        self._parts = cache(partial(_cell_parts, space))
+        self._rim_cell = {space.classes.shape_of[cell]: cell for cell in space.rim}
+        tables = Tables(len(space.classes.shapes), self._bending)
+        bending = Term(self._rows, space.classes.bending_weights, tables, space.classes.shape_of)
+        stiffness = [bending, *self._lumped(springs(plate))]
+        if plate.problem.question is Question.BUCKLING:
+            self._forms = [stiffness, self._membrane(1)]
+        elif plate.problem.question is Question.DEFLECTION:
+            self._forms = [stiffness]
+        else:
+            self._forms = [stiffness + self._membrane(-1), self._lumped(masses(plate))]
+
+    def _products(self, cell: int | None, order: int) -> list[arb_mat]:
+        basis, products = self._parts(cell, ctx.prec)
+        fields = [arb_mat(table) * basis for table in derivatives(2, self._space.layout.degree, order)]
+        return gram_tables(BALLS, fields, products)
+
+    def _bending(self, shape: int) -> arb_mat:
+        layout, weights = self._space.layout, describe_exactly(self._space.classes.shapes[shape])[1].energy
+        if (cell := self._rim_cell.get(shape)) is None:
+            return BALLS.combine(weights, energy_tables(layout, BALLS, ctx.prec))
+        matrix = BALLS.combine(weights, self._products(cell, 2))
+        for unused in range(self._space.rim[cell].own_unknowns, layout.interior):
+            matrix[unused, unused] = matrix[0, 0].mid() + 1
+        return matrix
+
+    def _cell_tables(self, build: Callable[[int | None], arb_mat]) -> list[CellTables]:
+        cells = sorted(self._space.rim)
+        in_rim = np.isin(np.arange(len(self._space.plate.mesh)), cells)
+        return [
+            CellTables(~in_rim, Tables(1, lambda _: build(None)), 0 * in_rim),
+            CellTables(in_rim, Tables(len(cells), lambda i: build(cells[i])), np.cumsum(in_rim) - 1),
+        ]
+
+    def _lumped(self, lumps: Lumps) -> list[Term]:
+        layout = self._space.layout
+        means = self._cell_tables(
+            lambda cell: arb_mat(mass_table(layout)) if cell is None else self._products(cell, 0)[0]
+        )
+        return lumps.terms(means, self._rows, self._space.plate.mesh.cells, layout.vertex_rows)
+
+    def _membrane(self, sign: int) -> list[Term]:
+        if not (plate := self._space.plate).problem.has_membrane:
+            return []
+        weights, terms = sign * membrane_weights(plate, plate.mesh.cells), []
+        products = cache(lambda cell, _: self._products(cell, 1))
+
+        def table(pair: int, cell: int | None) -> arb_mat:
+            return products(cell, ctx.prec)[pair]
+
+        for pair, (a, b) in enumerate(tensor_components(2)):
+            terms += [
+                part.term(self._rows, weights[:, a, b]) for part in self._cell_tables(partial(table, pair))
+            ]
+        return without_zeros(terms)
+
+    def apply(self, vectors: Array) -> list[Array]:
+        return apply_forms(self._space.numbering, self._space.transform, self._forms, vectors)
+
+    def load_vectors(self, loads: Sequence[Lumps]) -> Array:
+        space, cells = self._space, self._space.plate.mesh.cells
+
+        def means(cell: int | None) -> Array:
+            basis, products = self._parts(cell, ctx.prec)
+            return entries(ball_matrix(entries(products)[:1]) * basis)[0]
+
+        rows = np.repeat(means(None)[:, None], len(cells), axis=1)
+        for cell in space.rim:
+            rows[:, cell] = means(cell)
+        local = np.stack([rows * load.cells for load in loads], axis=2)
+        for column, load in enumerate(loads):
+            for cell, corner, force in load.corners(cells):
+                local[space.layout.vertex_rows[corner], cell, column] += force
+        skeleton = local[space.layout.interior :]
+        skeleton[:] = space.transform.transposed(BALLS, np.arange(len(cells)), skeleton)
+        total = np.full((space.numbering.size + 1, len(loads)), arb(0))
+        np.add.at(total, space.numbering.dofs.T, local)
+        return total[:-1]

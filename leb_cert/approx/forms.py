@@ -1,0 +1,156 @@
+"""The forms beside the bending energy in floats, as weighted sums of squares."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from leb_cert.approx.floats import FLOATS, doubles
+from leb_cert.elements.lumps import Lumps, masses, springs
+from leb_cert.elements.membrane import membrane_weights
+from leb_cert.geometry.plate import Plate
+from leb_cert.geometry.vectors import Array
+from leb_cert.model.problem import Question
+
+
+@dataclass(frozen=True)
+class Squares:
+    """The form Σ_i weights[i] · ‖U_i P_T x‖² over the cells T = cells[i].
+
+    `factors` is one U for all cells, each of them listed once, or a stack with one U for each entry. U has a
+    column for each of a cell's first unknowns.
+    """
+
+    cells: Array
+    weights: Array
+    factors: Array
+
+    @property
+    def is_shared(self) -> bool:
+        return self.factors.ndim == 2
+
+    @property
+    def image_size(self) -> int:
+        return int(self.factors.shape[-2] * len(self.cells))
+
+    def _own(self, count: int) -> Array | slice:
+        """A slice saves a copy."""
+        return slice(None) if self.is_shared and len(self.cells) == count else self.cells
+
+    def image(self, local: Array) -> Array:
+        values = local[: self.factors.shape[-1], self._own(local.shape[1])]
+        if self.is_shared:
+            values = FLOATS.times(self.factors, values)
+        else:
+            values = (self.factors @ values.transpose(1, 0, 2)).transpose(1, 0, 2)
+        return (values * np.sqrt(np.abs(self.weights))[:, None]).reshape(self.image_size, -1)
+
+    def add_load(self, local: Array, images: Array) -> None:
+        """Add the transpose of `image`."""
+        values = images.reshape(-1, len(self.cells), images.shape[1]) * np.sqrt(np.abs(self.weights))[:, None]
+        rows = local[: self.factors.shape[-1]]
+        if self.is_shared:
+            rows[:, self._own(local.shape[1])] += FLOATS.times(self.factors.T, values)
+        else:
+            np.add.at(rows.transpose(1, 0, 2), self.cells, self.factors.mT @ values.transpose(1, 0, 2))
+
+    @cached_property
+    def _gram(self) -> Array:
+        return self.factors.mT @ self.factors
+
+    def add_matrices(self, total: Array, cells: Array, multiple: float) -> None:
+        """Add a multiple of the local matrices of some different cells."""
+        entries = np.flatnonzero(np.isin(self.cells, cells))
+        order = np.argsort(cells)
+        places = order[np.searchsorted(cells, self.cells[entries], sorter=order)]
+        block, weights = total[:, : self.factors.shape[-1], : self.factors.shape[-1]], self.weights[entries]
+        if self.is_shared:
+            block[places] += multiple * weights[:, None, None] * self._gram
+        else:
+            np.add.at(block, places, multiple * weights[:, None, None] * self._gram[entries])
+
+    def signature(self, count: int) -> Array:
+        """Return a number for each cell. Cells with equal numbers have equal matrices."""
+        numbers = np.zeros(count)
+        numbers[self.cells] = self.weights if self.is_shared else 1 + self.cells
+        return numbers
+
+
+@dataclass(frozen=True)
+class Factors:
+    """A matrix U for each cell: the `shared` one, unless the cell has its `own`."""
+
+    shared: Array
+    own: Mapping[int, Array]
+
+    def __sub__(self, other: "Factors") -> "Factors":
+        return Factors(
+            self.shared - other.shared, {cell: self.own[cell] - other.own[cell] for cell in self.own}
+        )
+
+    def squares(self, weights: Array) -> list[Squares]:
+        present = np.flatnonzero(weights != 0)
+        special, squares = np.isin(present, list(self.own)), []
+        if len(plain := present[~special]):
+            squares.append(Squares(plain, doubles(weights[plain]), self.shared))
+        if len(others := present[special]):
+            stack = np.array([self.own[cell] for cell in others])
+            squares.append(Squares(others, doubles(weights[others]), stack))
+        return squares
+
+
+@dataclass(frozen=True)
+class LocalValues:
+    """What a cell's unknowns say about a function v, with the cell's vertices in the order of `cells`.
+
+    ‖Uv‖² is mean_T(v²) for the U of `values`, and mean_T((∂_a v)²) for that of `gradients()[a]`. The one row
+    of `means` gives mean_T(v), and the value at vertex i is in `vertex_rows[i]`.
+    """
+
+    cells: Array
+    vertex_rows: Sequence[int]
+    values: Factors
+    means: Factors
+    gradients: Callable[[], list[Factors]]
+
+    def _lumped(self, lumps: Lumps) -> list[Squares]:
+        """The points come last."""
+        squares = self.values.squares(lumps.cells)
+        if lumps.vertices:
+            owners, corners, weights = map(np.array, zip(*lumps.corners(self.cells), strict=True))
+            picks = np.eye(max(self.vertex_rows) + 1)[np.array(self.vertex_rows)[corners], None]
+            squares.append(Squares(owners, doubles(weights), picks))
+        return squares
+
+    def _membrane(self, plate: Plate, sign: int) -> list[Squares]:
+        """Any symmetric tensor is a sum of squares along a triangle's three sides."""
+        if not plate.problem.has_membrane:
+            return []
+        weights, (first, second) = sign * membrane_weights(plate, self.cells), self.gradients()
+        return [
+            *first.squares(weights[:, 0].sum(axis=1)),
+            *second.squares(weights[:, 1].sum(axis=1)),
+            *(first - second).squares(-weights[:, 0, 1]),
+        ]
+
+    def forms(self, plate: Plate) -> tuple[list[Squares], list[Squares]]:
+        """Return what A has beside the bending energy, and B, as `hho_pencil` defines them."""
+        ground = self._lumped(springs(plate))
+        if plate.problem.question is Question.BUCKLING:
+            return ground, self._membrane(plate, 1)
+        if plate.problem.question is Question.DEFLECTION:
+            return ground, []
+        return ground + self._membrane(plate, -1), self._lumped(masses(plate))
+
+    def loads(self, loads: Sequence[Lumps], size: int) -> Array:
+        """Return each load on the cells' unknowns, with the shape (size, cells, loads)."""
+        local = np.zeros((len(loads), size, len(self.cells)))
+        for part, load in zip(local, loads, strict=True):
+            weights = doubles(load.cells)
+            part[: self.means.shared.size] = np.outer(self.means.shared, weights)
+            for cell, row in self.means.own.items():
+                part[: row.size, cell] = weights[cell] * row
+            for cell, corner, force in load.corners(self.cells):
+                part[self.vertex_rows[corner], cell] += float(force)
+        return local.transpose(1, 2, 0)

@@ -1,0 +1,71 @@
+"""Deflections in floats."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from leb_cert.approx.basis import basis_values
+from leb_cert.approx.factor import Factorisation
+from leb_cert.approx.pencil import ApproxPencil
+from leb_cert.approx.plan import Plan
+from leb_cert.elements.hho_space import HhoSpace
+from leb_cert.elements.lumps import Lumps
+from leb_cert.geometry.vectors import Array
+from leb_cert.proof.approx_dense import approx_weights
+
+# The shares of A that the two parts of a reserve take.
+_VERTEX_SHARE, _DIAGONAL_SHARE = 0.75, 0.05
+_POWER_STEPS = 12
+_REFINEMENTS = 4
+_SAMPLES_PER_SIDE = 8
+
+
+class Statics:
+    """The solution of A x = f for each of some loads. `remainders` is what rounding took from it."""
+
+    def __init__(self, pencil: ApproxPencil, loads: Sequence[Lumps]) -> None:
+        self.pencil, self.plan = pencil, Plan(pencil.plate.mesh, pencil)
+        self.solve = Factorisation(self.plan, 0.0).solve
+        self.forces = pencil.load_vectors(loads)
+        self.solutions = self.solve(self.forces)
+        for _ in range(_REFINEMENTS):
+            change = self.solve(self.forces - pencil.stiffness_times(self.solutions))
+            before, self.solutions = self.solutions, self.solutions + change
+            self.remainders = change - (self.solutions - before)
+            if not np.abs(change).max(initial=0) > 1e-9 * np.abs(self.solutions).max(initial=0):
+                break
+        self.work: Array = (self.forces * self.solutions).sum(axis=0)
+        if not np.isfinite(self.solutions).all():
+            raise FloatingPointError("the solve broke down")
+
+    def relative(self, energies: Array) -> Array:
+        """Divide by each load's compliance. A load on a support has none."""
+        return np.abs(energies) / np.where(self.work > 0, self.work, np.inf)
+
+    def _fitted(self, diagonal: Array) -> Array:
+        """Return about the largest multiple of a diagonal that lies below A."""
+        if not diagonal.any():
+            return diagonal
+        roots = np.sqrt(diagonal)[:, None]
+        block = np.random.default_rng(0).standard_normal((len(diagonal), 3))
+        for _ in range(_POWER_STEPS):
+            block = roots * self.solve(roots * np.linalg.qr(block)[0])
+        return diagonal / np.linalg.norm(block, 2)
+
+    def shortfalls(self, space: HhoSpace) -> tuple[float, Array]:
+        """Return about the first load's largest deflection, and the share that each cell lacks of it."""
+        steps = _SAMPLES_PER_SIDE
+        lattice = np.array([(i, j, steps - i - j) for i in range(steps + 1) for j in range(steps + 1 - i)])
+        coefficients = self.solutions[space.numbering.dofs[:, : space.layout.interior], 0]
+        sizes = np.abs(coefficients @ basis_values(space.layout.cell_degree, lattice / steps).T)
+        reach = sizes.max(axis=1) + np.where(space.classes.is_curved, 1, 0.1) * np.ptp(sizes, axis=1)
+        return float(sizes.max()), np.maximum(1 - reach / (sizes.max() or 1), 0)
+
+    def reserve(self, space: HhoSpace, tolerance: float) -> Array:
+        """Return a diagonal below the A of an HHO space. Its entries at a cell's vertices bound the error of
+        the deflection there, so they are largest where that is within `tolerance` of the largest one."""
+        at_vertices = np.zeros(len(self.solutions) + 1)
+        weights = (1 + self.shortfalls(space)[1] / tolerance) ** -2
+        np.maximum.at(at_vertices, space.vertex_unknowns()[space.cells], weights[:, None])
+        everywhere = approx_weights(self.pencil.approx_diagonal()) ** -2
+        return _VERTEX_SHARE * self._fitted(at_vertices[:-1]) + _DIAGONAL_SHARE * self._fitted(everywhere)

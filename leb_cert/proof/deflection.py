@@ -1,0 +1,180 @@
+"""Bounds on a compliance, and on the deflections that follow. See docs/theory-loads.md, "Deflections"."""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from typing import Protocol
+
+import numpy as np
+from flint import arb, arb_mat
+
+from leb_cert.elements.algebra import ball_matrix, entries, working_precision
+from leb_cert.elements.hho_forms import hho_loads
+from leb_cert.elements.hho_space import HhoSpace
+from leb_cert.elements.lumps import Lumps, loads, springs
+from leb_cert.elements.pencil import Pencil
+from leb_cert.errors import UndecidedError
+from leb_cert.geometry.plate import Plate
+from leb_cert.geometry.vectors import Array
+from leb_cert.notify import Notify
+from leb_cert.numbers import Interval
+from leb_cert.proof.admissible import Functions
+from leb_cert.proof.counter import Counter
+from leb_cert.proof.integration import Integrator
+from leb_cert.proof.largest import Largest, cell_errors
+from leb_cert.proof.lehmann import defect, exact_sum
+from leb_cert.proof.prover import IMPROVEMENTS, finite_copy, positive_copy
+from leb_cert.proof.ritz import Energies, rising, with_enough_precision
+from leb_cert.proof.rounding import ends
+from leb_cert.proof.upper import admissible
+
+# How many more triangles are split for each enclosure of the largest deflection.
+SPLITS = (128, 256, 512, 1024, 2048, 4096, 8192, 16384)
+
+
+class LoadHints(Protocol):
+    """What the floating-point search offers. Wrong hints cost time or a proof, never truth."""
+
+    def groups(self, for_balls: bool) -> Array: ...
+
+    def reserve(self) -> Array | None:
+        """Return a positive diagonal that should lie below A."""
+
+    def solve(self, residual: Array | None) -> Array | None:
+        """Return about A⁻¹ times a residual, or for None times the loads."""
+
+    @property
+    def proposals(self) -> Callable[[], Iterator[Functions]]:
+        """It yields better and better deflections, one function for each load."""
+
+
+class FromAbove(Energies):
+    """`bound` is at least the matrix of compliances, if α ≤ 1 and A ≥ diag(reserve) > 0."""
+
+    def __init__(self, pencil: Pencil, forces: Array, terms: Sequence[Array], reserve: Array) -> None:
+        vectors = exact_sum(terms)
+        stiff, transposed = pencil.apply(vectors)[0], ball_matrix(vectors.T)
+        super().__init__(transposed * ball_matrix(stiff))
+        work = transposed * ball_matrix(forces)
+        self.residual: Array = forces - stiff
+        self.defect = defect(self.residual, reserve)
+        self.bound: arb_mat = work + work.transpose() - self.stiffness + self.defect
+
+
+class FromBelow(Energies):
+    """`bound` is at most the matrix of compliances, if the functions have passed `check_admissible`."""
+
+    def __init__(self, plate: Plate, forces: Sequence[Lumps], functions: Functions) -> None:
+        forms, self.functions = Integrator(plate, functions), functions
+        super().__init__(forms.bending() + forms.lumped(springs(plate)))
+        work = ball_matrix(np.vstack([entries(forms.work(load)) for load in forces]))
+        self.bound: arb_mat = work + work.transpose() - self.stiffness
+
+
+def _undecided(what: str) -> UndecidedError:
+    return UndecidedError(f"no deflection could be proved on this mesh: {what}")
+
+
+class DeflectionProver:
+    """It encloses the response to the plate's load, given α ≤ 1. The deflections are those at `vertices`.
+
+    Load 0 is the plate's own, and load i is a unit force at vertex i−1.
+    """
+
+    def __init__(
+        self,
+        plate: Plate,
+        space: HhoSpace,
+        pencil: Pencil,
+        vertices: Sequence[int],
+        hints: LoadHints,
+        precision: int,
+        strict: bool,
+        note: Notify,
+    ) -> None:
+        self._plate, self._space, self._pencil, self._hints = plate, space, pencil, hints
+        self._precision, self._note, self._loads = precision, note, loads(plate, vertices)
+        self._functions = admissible(plate, hints.proposals(), note)
+        self._terms: list[Array] = []
+        self._reserve = self._prove_reserve(strict)
+        if not self._correct(None):
+            raise _undecided("the discrete problem could not be solved")
+        if not self.improve():
+            raise _undecided("no admissible functions were found")
+
+    def _prove_reserve(self, strict: bool) -> Array:
+        """Return a diagonal D > 0 with A ≥ D."""
+        counter = Counter(self._pencil, self._hints.groups, self._note, share=1.0)
+        if (reserve := positive_copy(self._hints.reserve(), self._pencil.numbering.size)) is not None:
+            if not strict and counter.separate_in_floats(Fraction(0), reserve, 0, self._precision):
+                return reserve
+            if any(
+                counter.separate_in_balls(Fraction(0), reserve, 0, bits)
+                for bits in rising(self._precision)[:3]
+            ):
+                return reserve
+        raise _undecided("no count shows that the plate is stiff")
+
+    def _correct(self, residual: Array | None) -> bool:
+        shape = self._pencil.numbering.size, len(self._loads)
+        if (
+            len(self._terms) > IMPROVEMENTS
+            or (change := finite_copy(self._hints.solve(residual), shape)) is None
+        ):
+            return False
+        terms = [*self._terms, change]
+        self._note("checking the discrete solutions in ball arithmetic")
+        above = with_enough_precision(
+            lambda: FromAbove(self._pencil, hho_loads(self._space, self._loads), terms, self._reserve),
+            self._precision,
+        )
+        if above is not None:
+            self._terms, self.above = terms, above
+        return above is not None
+
+    def improve(self) -> bool:
+        """Take the next proposal, and discrete solutions to match; return whether there was one."""
+        functions = next(self._functions, None)
+        if functions is None or functions.pieces[0].ncols() != len(self._loads):
+            return False
+        below = with_enough_precision(lambda: FromBelow(self._plate, self._loads, functions), self._precision)
+        if below is None:
+            return False
+        self.below = below
+        while self._approx_worth_solving() and self._correct(self.above.residual.astype(float)):
+            pass
+        return True
+
+    def gap(self, load: int) -> arb:
+        """Return an exact number ≥ Δ_ii ≥ 0."""
+        with working_precision(self._precision):
+            return (self.above.bound[load, load] - self.below.bound[load, load]).abs_upper()
+
+    def _approx_worth_solving(self) -> bool:
+        """Say whether the residuals make up a noticeable part of some gap."""
+        return any(self.above.defect[i, i] > self.gap(i) / 1000 for i in range(len(self._loads)))
+
+    def compliance(self) -> Interval:
+        return ends(self.below.bound[0, 0])[0], ends(self.above.bound[0, 0])[1]
+
+    def deflection(self, number: int) -> Interval:
+        """Enclose u at one of the vertices."""
+        with working_precision(self._precision):
+            middle = (self.above.bound[0, number + 1] + self.below.bound[0, number + 1]) / 2
+            spread = (self.gap(0) * self.gap(number + 1)).sqrt() / 2
+            return ends(middle - spread)[0], ends(middle + spread)[1]
+
+    def largest(self) -> Iterator[tuple[Interval, float]]:
+        """Yield enclosures of max |u|, with more and more work, each with `approx_share_of_errors`."""
+        with working_precision(self._precision):
+            # The last entry is for the vertices that a support fixes.
+            reserves = np.append(self._reserve, np.inf)[self._space.vertex_unknowns()]
+            squares = [
+                self.gap(0) / arb(reserve) if reserve < np.inf else arb(0) for reserve in reserves.tolist()
+            ]
+            errors = cell_errors(self._plate, self.gap(0), np.array([square.sqrt() for square in squares]))
+            search = Largest(self._plate, self.below.functions, errors)
+        for times in SPLITS:
+            with working_precision(self._precision):
+                search.refine(times)
+                found = search.enclosure(), search.approx_share_of_errors()
+            yield found
