@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -55,9 +57,10 @@ def energy_error(plate, degree, cell_degree, exact, load):
     values = exact(*np.moveaxis(physical_points(mesh, points), -1, 0))
     error = ((values * weights) @ basis_values(top, points) / root_mean_squares(n, top) ** 2).T[:, :, None]
     error[: len(solution.functions.reconstruction)] -= solution.functions.reconstruction
-    classes = classify(mesh, mesh.cells)
-    weights = doubles(np.array([kind.stiffness_weight for kind in classes.kinds]))[classes.kind_of]
-    return cell_energies(plate, classes, weights, error, top).sum() ** 0.5, solution.eta
+    sorted_cells = SimpleNamespace(
+        classes=(classes := classify(plate, mesh.cells)), bending_weights=doubles(classes.bending_weights)
+    )
+    return cell_energies(sorted_cells, error, top, {}).sum() ** 0.5, solution.eta
 
 
 @pytest.mark.parametrize(

@@ -68,7 +68,7 @@ def test_one_declaration_gives_a_flag_a_keyword_a_range_and_an_argument_of_the_r
     ],
 )
 def test_when_the_digits_are_reached(options, upper, estimate, reached):
-    claim = SimpleNamespace(bounds=[SimpleNamespace(lower=1, upper=upper and Fraction(upper))])
+    claim = SimpleNamespace(response=None, bounds=[SimpleNamespace(lower=1, upper=upper and Fraction(upper))])
     assert Goal.of(CertifyRequest("square", **options), 2).is_reached(claim, estimate) == reached
 
 
