@@ -32,9 +32,9 @@ def hertz(table):
 @pytest.mark.parametrize(
     ("commands", "table"),
     [
-        pytest.param(commands, table, id=name, marks=[pytest.mark.slow] if name == "board" else [])
+        pytest.param(commands, table, id=name, marks=[pytest.mark.slow] if name != "cantilever" else [])
         for name, commands, table in zip(
-            ("cantilever", "hole", "board"), blocks("sh"), blocks("text"), strict=True
+            ("cantilever", "bolted", "board"), blocks("sh"), blocks("text"), strict=True
         )
     ],
 )

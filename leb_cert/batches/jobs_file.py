@@ -105,8 +105,8 @@ def _domain(settings: dict[str, Any], folder: Path) -> tuple[str | Path | dict[s
     """Return the `domain` and the `plate_keys` of a job."""
     inline = {key: settings[key] for key in (*ANY_SHAPE_KEYS, *STRUCTURE_KEYS) if key in settings}
     if "domain" not in settings and "shape" not in settings:
-        if "polygon" not in inline and "vertices" not in inline:
-            raise InputError("it needs `domain` (a built-in name or a file) or `polygon`")
+        if inline.keys().isdisjoint(SHAPE_KEYS):
+            raise InputError("it needs `domain` (a built-in name or a file), `polygon` or `circle`")
         return inline, {}
     lead = "domain" if "domain" in settings else "shape"
     for key in inline:

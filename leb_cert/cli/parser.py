@@ -16,7 +16,7 @@ _EXIT_STATUSES = (
     "exit status: 0 proved or done; 1 the audit did not accept; 2 bad input or usage; "
     "3 digits not reached or proof undecided (what was proved is still written); 4 internal error"
 )
-_DOMAIN = "a polygon or mesh file, or square, lshape, triangle, cube or fichera"
+_DOMAIN = "a plate file, a DXF drawing or a mesh, or square, lshape, triangle, disc, annulus, cube or fichera"
 
 
 class _Parser(argparse.ArgumentParser):

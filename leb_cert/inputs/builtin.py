@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import permutations, product
 
 from leb_cert.geometry.mesh import Mesh
+from leb_cert.inputs.outlines.sketch import ROUND_BUILT_INS
 from leb_cert.inputs.supports import Tags, box_sides
 
 Simplex = Sequence[tuple[int, ...]]
@@ -20,18 +21,19 @@ def _kuhn(*corners: tuple[int, ...]) -> list[Simplex]:
     ]
 
 
-BUILT_INS: dict[str, list[Simplex]] = {
+_CELLS: dict[str, list[Simplex]] = {
     "square": _kuhn((1, 1)),
     "lshape": _kuhn((1, 1), (-1, 1), (-1, -1)),
     "triangle": [[(0, 0), (1, 0), (0, 1)]],
     "cube": _kuhn((1, 1, 1)),
     "fichera": _kuhn(*(corner for corner in product((-1, 1), repeat=3) if corner != (1, 1, 1))),
 }
+BUILT_INS = (*_CELLS, *ROUND_BUILT_INS)
 
 
 def built_in(name: str) -> tuple[Mesh, Tags]:
-    points = sorted({point for cell in BUILT_INS[name] for point in cell})
-    cells = [[points.index(point) for point in cell] for cell in BUILT_INS[name]]
+    points = sorted({point for cell in _CELLS[name] for point in cell})
+    cells = [[points.index(point) for point in cell] for cell in _CELLS[name]]
     mesh = Mesh.from_vertices([[Fraction(x) for x in point] for point in points], cells)
     sides = box_sides(mesh.points, mesh.denominator, mesh.boundary.vertices)
     on_box = {face for faces in sides.values() for face in faces}

@@ -8,6 +8,7 @@ from typing import Any
 
 from leb_cert.errors import InputError
 from leb_cert.files import read_bytes
+from leb_cert.inputs.drawings.dxf import Drawing, read_dxf
 from leb_cert.inputs.meshes.raw_mesh import RawMesh
 from leb_cert.inputs.readers.decks.abaqus import read_abaqus
 from leb_cert.inputs.readers.decks.abaqus_keywords import read_keywords
@@ -33,10 +34,10 @@ _MESHIO = {".xdmf": "xdmf", ".xmf": "xdmf", ".meshb": "meshb"}
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".xy", ".xyz", "")
 _NASTRAN = (".bdf", ".nas", ".fem", ".blk")
 _TEXTS = (".json", ".toml", ".msh", ".mesh", ".inp", ".obj", *_NASTRAN, *_TABLES)
-_UNMESHED = (".geo", ".step", ".stp", ".iges", ".igs", ".brep", ".smesh", ".dxf")
+_UNMESHED = (".geo", ".step", ".stp", ".iges", ".igs", ".brep", ".smesh")
 _KNOWN = (
-    ".toml, .json, .csv, .txt, .poly, .msh, .mesh, .meshb, .vtk, .vtu, .vtp, .xdmf, .inp, .bdf, .nas, .stl, "
-    ".obj, and .node with .ele"
+    ".toml, .json, .csv, .txt, .dxf, .poly, .msh, .mesh, .meshb, .vtk, .vtu, .vtp, .xdmf, .inp, .bdf, .nas, "
+    ".stl, .obj, and .node with .ele"
 )
 _GMSH = re.compile(rb"\s*\$(MeshFormat|Comments)")
 _FLUENT = re.compile(rb"\s*\(\d+\s")
@@ -90,13 +91,13 @@ def _read_text(path: Path, text: str, warn: Notify) -> dict[str, Any] | RawMesh:
         return read_obj(text, warn)
     if suffix == ".json" or (suffix != ".toml" and re.match(r"\s*\{", text)):
         return parse_json(text, str(path))
-    if suffix == ".toml" or re.search(r"^(polygon|shape) *=", text, re.MULTILINE):
+    if suffix == ".toml" or re.search(r"^(polygon|circle|shape) *=", text, re.MULTILINE):
         return parse_toml(text)
     return parse_table(text, warn)
 
 
-def read_file(path: Path, warn: Notify) -> dict[str, Any] | RawMesh:
-    """Return what a person typed as a mapping, and another program's mesh as it is."""
+def read_file(path: Path, warn: Notify) -> dict[str, Any] | RawMesh | Drawing:
+    """Return what a person typed as a mapping, and another program's mesh or drawing as it is."""
     data, suffix = read_bytes(path), path.suffix.lower()
     if not data.strip():
         raise InputError("the file is empty")
@@ -107,6 +108,10 @@ def read_file(path: Path, warn: Notify) -> dict[str, Any] | RawMesh:
     if suffix in (".vtk", ".vtu", ".vtp"):
         is_xml = data.removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"<")
         return read_xml_vtk(data) if is_xml else read_legacy_vtk(data)
+    if suffix == ".dxf":
+        return read_dxf(path, len(data))
+    if suffix == ".dwg":
+        raise InputError("DWG is not read; save the drawing as DXF")
     if suffix == ".stl":
         return read_stl(data)
     if suffix in _MESHIO:

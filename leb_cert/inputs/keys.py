@@ -8,9 +8,10 @@ from leb_cert.inputs.validation import check_keys
 
 # Each way to give a shape, by its leading key.
 SHAPE_KEYS = {
-    "polygon": ("polygon", "supports", "holes", "hole_supports"),
+    "polygon": ("polygon", "supports", "bulges", "fillet", "holes", "hole_supports"),
+    "circle": ("circle", "supports", "holes", "hole_supports"),
     "vertices": ("vertices", "cells", "supports"),
-    "shape": ("shape", "supports", "hole_supports"),
+    "shape": ("shape", "supports", "hole_supports", "layers"),
 }
 STRUCTURE_KEYS = ("rigidity", "foundation", "regions", "points", "lines")
 SHARED_KEYS = ("poisson", "material", *STRUCTURE_KEYS)

@@ -2,15 +2,16 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from fractions import Fraction
 
 from leb_cert.geometry.plate import Plate
 from leb_cert.inputs.doubts import doubts
 from leb_cert.inputs.first_mesh import first_plate
-from leb_cert.inputs.outline import Reading, read_outline
+from leb_cert.inputs.outline import Reading
 from leb_cert.inputs.physical.material import read_physics
+from leb_cert.inputs.shapes import read_outline
 from leb_cert.inputs.source import Domain, read_source
 from leb_cert.inputs.structure.building import build_problem
 from leb_cert.inputs.supports import SupportArgument, SupportRequest
@@ -25,12 +26,14 @@ def load_domain(
     poisson: str | float | Fraction | None = None,
     material: Mapping[str, object] | None = None,
     exact: bool = False,
+    arcs: bool = False,
+    layer: str | Sequence[str] | None = None,
     keep_mesh: bool = True,
     progress: Notify = silent,
     warn: Notify = warnings.warn,
 ) -> tuple[Plate, bool]:
     """Return the plate of `load_plate`, and whether its mesh is the user's own."""
-    reading = Reading(SupportRequest(support), exact, keep_mesh, progress, warn)
+    reading = Reading(SupportRequest(support), exact, keep_mesh, progress, warn, arcs, layer)
     source = read_source(domain, warn)
     with nullcontext() if isinstance(domain, Mapping) else located(os.fsdecode(domain)):
         physics = read_physics(source.document, poisson, material, exact, warn)
@@ -49,6 +52,8 @@ def load_plate(
     poisson: str | float | Fraction | None = None,
     material: Mapping[str, object] | None = None,
     exact: bool = False,
+    arcs: bool = False,
+    layer: str | Sequence[str] | None = None,
     keep_mesh: bool = True,
     progress: Notify = silent,
     warn: Notify = warnings.warn,
@@ -65,6 +70,8 @@ def load_plate(
         poisson=poisson,
         material=material,
         exact=exact,
+        arcs=arcs,
+        layer=layer,
         keep_mesh=keep_mesh,
         progress=progress,
         warn=warn,

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from leb_cert.errors import InputError
 from leb_cert.inputs.builtin import BUILT_INS
+from leb_cert.inputs.drawings.dxf import Drawing
 from leb_cert.inputs.formats import read_file
 from leb_cert.inputs.keys import PLATE_KEYS, SHAPE_KEYS, SHARED_KEYS
 from leb_cert.inputs.meshes.raw_mesh import RawMesh
@@ -22,9 +23,9 @@ SHAPE_DEPTH = 4
 
 
 class Source(NamedTuple):
-    """`geometry` is a built-in name or another program's mesh, or None if the `document` has it."""
+    """`geometry` is a built-in name, a drawing or a mesh file's content, or None if the `document` has it."""
 
-    geometry: str | RawMesh | None
+    geometry: str | RawMesh | Drawing | None
     document: Mapping[str, Any]
 
 
@@ -62,11 +63,14 @@ def _of_document(document: Mapping[str, Any], folder: Path, depth: int, warn: No
         return Source(inner.geometry, _overlaid(inner.document, own, warn))
     if "polygon" in document:
         check_keys(document, (*SHAPE_KEYS["polygon"], *SHARED_KEYS), "key for a polygon")
+    elif "circle" in document:
+        check_keys(document, (*SHAPE_KEYS["circle"], *SHARED_KEYS), "key for a circle")
     elif "vertices" in document and "cells" in document:
         check_keys(document, (*SHAPE_KEYS["vertices"], *SHARED_KEYS), "key for a mesh")
     else:
         raise InputError(
-            "it needs the key 'polygon' for an outline, 'vertices' and 'cells' for a mesh, or a 'shape'"
+            "it needs the key 'polygon' or 'circle' for an outline, 'vertices' and 'cells' for a mesh, or a "
+            "'shape'"
         )
     return Source(None, document)
 
@@ -76,6 +80,8 @@ def _of_file(path: Path, depth: int, warn: Notify) -> Source:
         content = read_file(path, warn)
         if isinstance(content, RawMesh):
             return Source(content, {})
+        if isinstance(content, Drawing):
+            return Source(content, {"material": {"unit": content.unit}})
         return _of_document(content, path.parent, depth, warn)
 
 

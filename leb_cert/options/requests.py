@@ -36,6 +36,19 @@ class PlateRequest(Request):
         default=False,
         for_reader=True,
     )
+    arcs: bool = option(
+        Kind.SWITCH,
+        "replace runs of boundary nodes that lie on a circle by arcs",
+        default=False,
+        for_reader=True,
+    )
+    layer: str | Sequence[str] | None = option(
+        Kind.REPEATED,
+        "a layer of a drawing to read; default: all that are on",
+        "NAME",
+        default=None,
+        for_reader=True,
+    )
     progress: Notify = silent
     warn: Notify = warnings.warn
 

@@ -115,7 +115,7 @@ RING[-2:] = [(1, -1e-16), (2, -2e-16)]
         (CUBE, {"hexahedron": [(0, 1, 3, 2, 4, 5, 7, 6)]}, "twisted"),
         (CUBE, {"tetra": [(0, 1, 3, 4)], "triangle": [(1, 2, 3)]}, "shell"),
         (CUBE, {"line": [(0, 1)]}, "Physical Surface"),
-        ([(0, 0), (2, 0), (0, 2), (1, 1e-6), (1, 1), (0, 1)], {"triangle": [range(6)]}, "curved"),
+        ([(0, 0), (2, 0), (0, 2), (0.9, 1e-6), (1, 1), (0, 1)], {"triangle": [range(6)]}, "curved"),
         (RING, {"quad": [(i, i + 1, i + 3, i + 2) for i in range(0, 8, 2)]}, "apart.*crack"),
         (
             [(0, 0), (3, 1), (3, -1), (0, 2), (1, 0.333333334), (-1, 0), (4, 1)],

@@ -147,6 +147,6 @@ def test_third_party_meshes(shared, load, measure, name, size):
         assert plate.mesh.vertices == list(map(tuple, points.tolist()))
 
 
-def test_the_curved_mesh_is_refused(shared, load):
+def test_the_curved_mesh_is_refused_as_it_is(shared, load):
     with pytest.raises(MeshError, match=r"triangle cell at \(.*curved"):
-        load(shared / "meshes" / "skfem_quadratic_tri.msh")
+        load(shared / "meshes" / "skfem_quadratic_tri.msh", exact=True)

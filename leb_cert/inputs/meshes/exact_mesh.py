@@ -12,6 +12,7 @@ from leb_cert.errors import InputError, MeshError
 from leb_cert.geometry.mesh import Mesh, check_extent, integer_points
 from leb_cert.geometry.vectors import Array
 from leb_cert.inputs.meshes.crossed_diagonals import mend_crossed_diagonals
+from leb_cert.inputs.meshes.curved_edges import curved_edges, is_second_order, on_boundary
 from leb_cert.inputs.meshes.groups import Groups
 from leb_cert.inputs.meshes.raw_mesh import CellBlock, RawMesh
 from leb_cert.inputs.meshes.splitting import Splitter
@@ -122,19 +123,23 @@ def exact_mesh(raw: RawMesh, exact: bool, warn: Notify) -> TaggedMesh:
     if dimension < rounded.shape[1]:
         axes, heights, rounding = flatten(rounded, rounding, warn)
         rounded = rounded @ axes.T
-    for block in cells + [block for block in blocks if block.dimension == dimension - 1]:
-        check_straight(raw.points, block, error)
     points, denominator = integer_points([list(map(Fraction, point)) for point in rounded.tolist()])
     check_extent(points, denominator)
     numbers = np.full(len(raw.points), -1)
     numbers[used] = np.arange(len(used))
+    places = _in_plane(raw.points, used[0], axes, error) if dimension == 2 else None
+    middles = {} if places is None or exact else curved_edges(cells, numbers, places, error)
+    for block in cells + [block for block in blocks if block.dimension == dimension - 1]:
+        if not middles or not is_second_order(block):
+            check_straight(raw.points, block, error)
     cells = [replace(block, nodes=numbers[block.corners]) for block in cells]
     mesh = Mesh(points, denominator, Splitter(points, denominator, rounded, error).simplices(cells))
     mesh = mend_crossed_diagonals(mesh, warn)
     tags = _tags(mesh, blocks, numbers, raw.points, warn)
     tags.unusable |= raw.unusable
     groups = Groups()
-    if dimension == 2:
-        groups = Groups.of(blocks, numbers, _in_plane(raw.points, used[0], axes, error))
-        groups.unusable = raw.unusable
-    return TaggedMesh(mesh, tags, rounding.padded(len(mesh.points)), heights, groups)
+    if places is not None:
+        groups = Groups.of(blocks, numbers, places)
+        groups.unusable = dict(raw.unusable)
+        middles = on_boundary(middles, mesh, groups)
+    return TaggedMesh(mesh, tags, rounding.padded(len(mesh.points)), heights, groups, middles)

@@ -15,7 +15,7 @@ from leb_cert.inputs.validation import shown, unknown
 # A table with a row for each element of a block, and the rows that belong to a group.
 Members = list[tuple[Array, Array]]
 
-NO_GROUPS = "a tag names a group of a mesh file, and this shape has no groups; type the place instead"
+NO_GROUPS = "a tag names a mesh's group or a drawing's layer, and this shape has no groups; type the place"
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""Second-order cells are accepted only where they are first-order cells with extra nodes."""
+"""The check that cells of higher order are first-order cells with extra nodes."""
 
 import numpy as np
 
@@ -36,5 +36,6 @@ def check_straight(points: Array, block: CellBlock, error: float) -> None:
             raise MeshError(
                 f"the {block.shape} cell at {place(corners[cell].mean(axis=0))} is curved or of high order: "
                 f"its node at {place(points[column[cell]])} is {offsets[cell]:.2g} from the middle of a "
-                "straight edge. Bounds hold for straight sides only; save a first-order mesh"
+                "straight edge. Only a plate's second-order sides on circles can be read, and not with "
+                "--exact or --fixed-mesh; save a first-order mesh"
             )

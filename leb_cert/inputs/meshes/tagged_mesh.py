@@ -7,6 +7,7 @@ import numpy as np
 
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.vectors import Array
+from leb_cert.inputs.meshes.curved_edges import Middles
 from leb_cert.inputs.meshes.groups import Groups
 from leb_cert.inputs.repair.rounding import Rounding, infer_rounding
 from leb_cert.inputs.supports import Tags, box_sides
@@ -27,6 +28,7 @@ class TaggedMesh:
     rounding: Rounding
     heights: Array
     groups: Groups = field(default_factory=Groups)
+    middles: Middles = field(default_factory=dict)
 
     def all_tags(self) -> Tags:
         """Return the file's tags, and the sides on the bounding box under the names that it leaves free."""

@@ -1,6 +1,7 @@
 """The stages that add a document's points, lines and regions to a problem."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from leb_cert.errors import InputError
@@ -8,10 +9,21 @@ from leb_cert.inputs.keys import STRUCTURE_KEYS
 from leb_cert.inputs.outline import Outline, Reading
 from leb_cert.inputs.physical.material import Physics
 from leb_cert.inputs.structure.clipping import with_entries
-from leb_cert.inputs.structure.entries import read_entries
+from leb_cert.inputs.structure.drawn import as_drawn, with_layers
+from leb_cert.inputs.structure.entries import Entries, read_entries
 from leb_cert.inputs.structure.locating import with_groups, with_repairs
+from leb_cert.inputs.structure.on_arcs import ArcPoints
 from leb_cert.inputs.validation import is_list
 from leb_cert.model.problem import Problem
+
+
+def _on_curved_plate(entries: Entries, outline: Outline, reading: Reading) -> Entries:
+    on_arcs = ArcPoints(outline, reading)
+    entries = on_arcs.with_typed_points(as_drawn(entries, outline))
+    entries = on_arcs.with_crossings(with_repairs(entries, outline, reading, on_arcs.anchors(entries)))
+    on_arcs.report()
+    # A segment has turned by rounding where it crosses an arc, and what lay on it must follow.
+    return with_repairs(entries, outline, reading, on_arcs.anchors(entries))
 
 
 def build_problem(
@@ -23,8 +35,16 @@ def build_problem(
         if outline.dimension != 2 and (len(value) if is_list(value) else value is not None):
             raise InputError(f"`{key}` is for a plate, so it needs a 2D domain, and this one is 3D")
     problem = physics.problem(outline.dimension, outline.boundary, document.get("foundation"))
+    problem = replace(problem, arcs=outline.arcs)
     entries = read_entries(document, physics, problem.sections[0], outline, reading)
     if not any(entries):
         return problem, outline
-    entries, outline = with_groups(entries, outline, reading)
-    return with_entries(problem, with_repairs(entries, outline, reading), reading.warn), outline
+    if outline.sketch is not None:
+        entries = with_layers(entries, outline, outline.sketch)
+    else:
+        entries, outline = with_groups(entries, outline, reading)
+    if outline.arcs:
+        entries = _on_curved_plate(entries, outline, reading)
+    else:
+        entries = with_repairs(entries, outline, reading)
+    return with_entries(problem, entries, reading.warn), outline

@@ -5,59 +5,83 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from leb_cert.errors import InputError
+from leb_cert.inputs.outlines.area import CurvedPlate, find_curved_overlap
 from leb_cert.inputs.structure.entries import Entries, Entry
 from leb_cert.inputs.typed.outline import boundary_rings
 from leb_cert.inputs.typed.polygon import read_sides
 from leb_cert.inputs.validation import located
-from leb_cert.meshing.planar.areas import Area, Location, Polygon, find_overlap
+from leb_cert.meshing.curved.crossings import Curves
+from leb_cert.meshing.curved.curves import Curve, sides_of
+from leb_cert.meshing.curved.vector import Vector
+from leb_cert.meshing.planar.areas import Area, Location, Overlap, Polygon, find_overlap
 from leb_cert.meshing.planar.segments import Segments, joined, midpoint
-from leb_cert.model.problem import Edge, Facet, Line, MarkedPoint, Point, Problem, Region, Support
+from leb_cert.model.problem import Arc, Edge, Facet, Line, MarkedPoint, Point, Problem, Region, Support
 from leb_cert.notify import Notify
 from leb_cert.numbers import place
 
+Rim = tuple[tuple[Edge, ...], tuple[Arc, ...]]
 
-def _region_edges(entry: Entry, plate: Polygon, warn: Notify) -> tuple[Edge, ...]:
-    if not entry.typed:
-        return entry.edges
+
+def _stated_edges(entry: Entry) -> list[Edge]:
+    if entry.drawn:
+        return [(start, end) for start, end in entry.typed if start != end]
     with located(entry.name):
         sides = read_sides({}, entry.typed)
         if len({side.ring for side in sides}) < len(entry.typed) or len(sides) < 3:
             raise InputError("it is no larger than rounding")
         rings = boundary_rings(sides, [Support.FREE] * len(sides))
-    edges, sticks_out = plate.clip(Area(facet.edges[0] for ring in rings for facet in ring))
-    if not edges:
-        raise InputError(f"{entry.name}, at {place(entry.typed[0][0])}, lies outside the plate")
+    return [facet.edges[0] for ring in rings for facet in ring]
+
+
+def _region_rim(entry: Entry, plate: Polygon | CurvedPlate, warn: Notify) -> Rim:
+    if not entry.typed and not entry.arcs:
+        return entry.edges, ()
+    if isinstance(plate, CurvedPlate):
+        edges, arcs, sticks_out = plate.clip([*map(Curve.of, _stated_edges(entry)), *entry.arcs])
+    else:
+        (edges, sticks_out), arcs = plate.clip(Area(_stated_edges(entry))), ()
+    if not edges and not arcs:
+        corner = entry.typed[0][0] if entry.typed else entry.arcs[0].start
+        raise InputError(f"{entry.name}, at {place(corner)}, lies outside the plate")
     if sticks_out:
         warn(f"{entry.name} sticks out of the plate; only its part in the plate is used")
-    return edges
+    return edges, arcs
 
 
-def _regions(entries: Entries, problem: Problem, plate: Polygon, warn: Notify) -> tuple[Region, ...]:
-    rims = [_region_edges(entry, plate, warn) for entry, _ in entries.regions]
-    if overlap := find_overlap(rims):
+def _overlap(rims: Sequence[Rim]) -> Overlap | None:
+    if any(arcs for _, arcs in rims):
+        return find_curved_overlap([[*map(Curve.of, edges), *map(Curve.of, arcs)] for edges, arcs in rims])
+    return find_overlap([edges for edges, _ in rims])
+
+
+def _regions(
+    entries: Entries, problem: Problem, plate: Polygon | CurvedPlate, warn: Notify
+) -> tuple[Region, ...]:
+    rims = [_region_rim(entry, plate, warn) for entry, _ in entries.regions]
+    if overlap := _overlap(rims):
         first, second = (entries.regions[number][0].name for number in overlap[:2])
         raise InputError(
             f"{first} and {second} overlap, as at {place(overlap.place)}; regions may only touch. "
             "For one within another, give the outer one `holes`"
         )
     regions = []
-    for (entry, section), edges in zip(entries.regions, rims, strict=True):
+    for (entry, section), (edges, arcs) in zip(entries.regions, rims, strict=True):
         if section == problem.sections[0]:
             warn(f"{entry.name} has the plate's own values, so it changes nothing")
         else:
-            regions.append(Region(edges, section))
+            regions.append(Region(edges, section, arcs))
     return tuple(regions)
 
 
-def _line_edges(entry: Entry, plate: Polygon, warn: Notify) -> tuple[Edge, ...]:
+def _line_edges(entry: Entry, plate: Polygon | CurvedPlate, warn: Notify) -> tuple[Edge, ...]:
     if not entry.typed:
         return entry.edges
-    start, end = entry.typed[0]
-    if start == end:
+    if not (segments := [(start, end) for start, end in entry.typed if start != end]):
         raise InputError(f"{entry.name} needs two different ends; for a pin, use [[points]]")
-    if not (parts := plate.parts_of((start, end))):
+    if not (parts := tuple(part for segment in segments for part in plate.parts_of(segment))):
+        start, end = segments[0][0], segments[-1][1]
         raise InputError(f"{entry.name}, from {place(start)} to {place(end)}, lies outside the plate")
-    if Location.OUTSIDE in (plate.locate(start), plate.locate(end)):
+    if any(plate.locate(end) is Location.OUTSIDE for segment in segments for end in segment):
         warn(f"{entry.name} sticks out of the plate; only its part in the plate is used")
     return parts
 
@@ -75,7 +99,7 @@ def _with_lines(boundary: tuple[Facet, ...], along: Sequence[Edge], line: Suppor
 
 
 def _supports(
-    entries: Entries, boundary: tuple[Facet, ...], plate: Polygon, warn: Notify
+    entries: Entries, boundary: tuple[Facet, ...], plate: Polygon | CurvedPlate, warn: Notify
 ) -> tuple[tuple[Facet, ...], tuple[Line, ...]]:
     """Return the boundary and the lines. A line along the boundary becomes a support of that side."""
     inner: list[Line] = []
@@ -89,8 +113,10 @@ def _supports(
     return boundary, tuple(dict.fromkeys(inner))
 
 
-def _points(entries: Entries, held: Segments, plate: Polygon, warn: Notify) -> tuple[MarkedPoint, ...]:
-    """Entries at one place add up. `held` are the segments on which the plate cannot move."""
+def _points(
+    entries: Entries, held: Curves, plate: Polygon | CurvedPlate, warn: Notify
+) -> tuple[MarkedPoint, ...]:
+    """Entries at one place add up. `held` are the sides and lines on which the plate cannot move."""
     points: dict[Point, MarkedPoint] = {}
     for entry, own in entries.points:
         places = [*entry.points, *(chain[0] for chain in entry.typed)]
@@ -101,7 +127,7 @@ def _points(entries: Entries, held: Segments, plate: Polygon, warn: Notify) -> t
         if own == MarkedPoint(()):
             warn(f"{entry.name} changes nothing: it has no pin, no mass and no spring")
             continue
-        if all(held.through(at) for at in places):
+        if all(held.through(Vector(at)) for at in places):
             warn(f"{entry.name} changes no eigenvalue: it lies on a support, where the plate does not move")
         elif own.pinned and (own.mass or own.spring):
             warn(f"{entry.name} is pinned, so its {'mass' if own.mass else 'spring'} changes no eigenvalue")
@@ -114,9 +140,12 @@ def _points(entries: Entries, held: Segments, plate: Polygon, warn: Notify) -> t
 
 
 def with_entries(problem: Problem, entries: Entries, warn: Notify) -> Problem:
-    plate = Polygon.of_edges(facet.edges[0] for facet in problem.boundary)
+    edges = [facet.edges[0] for facet in problem.boundary]
+    plate = CurvedPlate(sides_of(problem)) if problem.arcs else Polygon.of_edges(edges)
     regions = _regions(entries, problem, plate, warn)
     boundary, lines = _supports(entries, problem.boundary, plate, warn)
     sides = [facet.edges[0] for facet in boundary if facet.support.fixes_value]
-    points = _points(entries, Segments([*sides, *(line.edge for line in lines)]), plate, warn)
+    arcs = [side.arc for side in problem.arcs if side.support.fixes_value]
+    held = Curves([*map(Curve.of, sides + [line.edge for line in lines]), *map(Curve.of, arcs)])
+    points = _points(entries, held, plate, warn)
     return replace(problem, boundary=boundary, regions=regions, points=points, lines=lines)

@@ -17,6 +17,7 @@ from leb_cert.inputs.structure.sections import SECTION_KEYS, read_section
 from leb_cert.inputs.supports import parse_support
 from leb_cert.inputs.typed.polygon import read_rings
 from leb_cert.inputs.validation import as_list, is_list, located, shown
+from leb_cert.meshing.curved.curves import Curve
 from leb_cert.model.problem import Edge, MarkedPoint, Point, Support
 from leb_cert.model.section import Section
 from leb_cert.notify import Notify
@@ -28,13 +29,18 @@ _HEAVY = 50
 @dataclass(frozen=True)
 class Entry:
     """`name` is for messages. An entry has a `tag`, or `typed` chains of points: lone points, the two ends
-    of a line, or rings. A tag's `points` and `edges` are filled in later."""
+    of a line, or rings. A tag's `points` and `edges` are filled in later.
+
+    If it is `drawn`, the chains are single directed edges, and a region's rim has the `arcs` besides.
+    """
 
     name: str
     tag: str | None = None
     typed: list[list[Point]] = field(default_factory=list)
     points: tuple[Point, ...] = ()
     edges: tuple[Edge, ...] = ()
+    drawn: bool = False
+    arcs: tuple[Curve, ...] = ()
 
 
 @dataclass(frozen=True)

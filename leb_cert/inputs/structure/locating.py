@@ -22,7 +22,7 @@ from leb_cert.inputs.validation import located
 from leb_cert.meshing.planar.mesh_edges import straight_segments
 from leb_cert.meshing.planar.segments import joined
 from leb_cert.meshing.rings import closed_pairs
-from leb_cert.model.problem import Point
+from leb_cert.model.problem import Edge, Point
 from leb_cert.numbers import place
 
 
@@ -40,7 +40,7 @@ def with_groups(entries: Entries, outline: Outline, reading: Reading) -> tuple[E
     if not (tagged := [entry for entry in entries if entry.tag is not None]):
         return entries, outline
     groups, mesh = outline.groups, outline.mesh
-    if mesh is None or not any(groups.by_dimension):
+    if mesh is None:
         raise InputError(f"{tagged[0].name}: {NO_GROUPS}")
     points = _looked_up(entries.points, groups.points)
     lines = _looked_up(entries.lines, partial(groups.edges, mesh=mesh))
@@ -48,6 +48,7 @@ def with_groups(entries: Entries, outline: Outline, reading: Reading) -> tuple[E
     if lines or rims:
         edges = np.concatenate([*lines.values(), *rims.values()])
         corners = {facet.edges[0][0] for facet in outline.boundary}
+        corners.update(end for chord in outline.chords for end in chord)
         mesh = straighten_inner_lines(mesh, outline.rounding, edges, corners, reading.warn)
     vertex = mesh.vertex
 
@@ -85,11 +86,16 @@ def _as_vertices(points: list[Point], mesh: Mesh, slack: float) -> dict[Point, P
     return {point: mesh.vertex(vertex) for point, gap, vertex in found if gap <= slack}
 
 
-def with_repairs(entries: Entries, outline: Outline, reading: Reading) -> Entries:
-    """Put each typed point on what it misses by rounding alone. If `exact`, refuse such a miss."""
+def with_repairs(
+    entries: Entries, outline: Outline, reading: Reading, anchors: Sequence[Edge] = ()
+) -> Entries:
+    """Put each typed point on what it misses by rounding alone. If `exact`, refuse such a miss.
+
+    `anchors` are further segments and points that stay.
+    """
     if not (names := _typed_points(entries)):
         return entries
-    fixed = [facet.edges[0] for facet in outline.boundary]
+    fixed = [*(facet.edges[0] for facet in outline.boundary), *anchors]
     noise = DOUBLE_NOISE * float(max(abs(x) for start, _ in fixed for x in start))
     slack = 2 * max(noise, outline.rounding.distance)
     fixed += [

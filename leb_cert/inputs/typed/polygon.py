@@ -29,7 +29,7 @@ def ring_name(ring: int) -> str:
     return f"hole {ring - 1}" if ring else "the polygon"
 
 
-def _ring_supports(words: Any, count: int, closed: bool) -> list[Support | None]:
+def ring_supports(words: Any, count: int, closed: bool) -> list[Support | None]:
     if not is_list(words):
         return [None if words is None else parse_support(words)] * count
     if len(words) not in (count, count - closed):
@@ -52,7 +52,7 @@ def _ring_points(ring: int, rows: Any, lengths: Lengths) -> list[Point]:
 def _ring_sides(ring: int, points: list[Point], words: Any) -> list[PolygonSide]:
     name = ring_name(ring)
     with located(f"hole_supports of {name}" if ring else "supports"):
-        supports = _ring_supports(words, len(points), closed=points[0] == points[-1])
+        supports = ring_supports(words, len(points), closed=points[0] == points[-1])
     sides = []
     for number, (start, end) in enumerate(zip(points, points[1:] + points[:1], strict=True)):
         if start != end:
@@ -79,19 +79,23 @@ def read_rings(document: Mapping[str, Any], lengths: Lengths) -> list[list[Point
     return [_ring_points(ring, rows, lengths) for ring, rows in enumerate(rings)]
 
 
-def read_sides(document: Mapping[str, Any], rings: list[list[Point]]) -> list[PolygonSide]:
-    """Return the sides of positive length, ring by ring. A support that is not stated is None."""
-    holes = rings[1:]
+def hole_words(document: Mapping[str, Any], holes: int) -> list[Any]:
+    """Return the word, or the list of words, for each hole."""
     words: Any = document.get("hole_supports")
     if not is_list(words):
         with located("hole_supports"):
-            words = [None if words is None else parse_support(words)] * len(holes)
-    if len(words) != len(holes):
+            words = [None if words is None else parse_support(words)] * holes
+    if len(words) != holes:
         raise InputError(
-            f"hole_supports has {len(words)} entries for {len(holes)} hole(s); "
+            f"hole_supports has {len(words)} entries for {holes} hole(s); "
             "give one word, one word per hole, or one list of words per hole"
         )
-    words = [document.get("supports"), *words]
+    return list(words)
+
+
+def read_sides(document: Mapping[str, Any], rings: list[list[Point]]) -> list[PolygonSide]:
+    """Return the sides of positive length, ring by ring. A support that is not stated is None."""
+    words = [document.get("supports"), *hole_words(document, len(rings) - 1)]
     return [side for ring, points in enumerate(rings) for side in _ring_sides(ring, points, words[ring])]
 
 

@@ -45,6 +45,13 @@ class Curve:
         return self.centre is not None
 
     @property
+    def kind(self) -> str:
+        """Its name in a message."""
+        if self.centre is None:
+            return "straight side"
+        return "circle" if self.start == self.end else "arc"
+
+    @property
     def edge(self) -> Edge:
         return tuple(self.start), tuple(self.end)
 

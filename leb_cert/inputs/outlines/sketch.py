@@ -1,0 +1,86 @@
+"""An outline with tags, from a drawing or a built-in name."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from leb_cert.meshing.curved.crossings import Curves
+from leb_cert.meshing.curved.curves import Curve
+from leb_cert.meshing.curved.vector import Vector, vector
+
+_TAGS_SHOWN = 8
+_ORIGIN = vector((0, 0))
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """The first ring is the outline. `tags` number the sides of all rings in turn.
+
+    `points`, `lines` and `regions` have what else is drawn, by tag and up to `error`. A region lies on the
+    left of its curves.
+    """
+
+    rings: list[list[Curve]]
+    tags: dict[str, list[int]]
+    error: float = 0.0
+    points: dict[str, list[Vector]] = field(default_factory=dict)
+    lines: dict[str, list[Curve]] = field(default_factory=dict)
+    regions: dict[str, list[Curve]] = field(default_factory=dict)
+
+    def describe(self, unit: str | None) -> str:
+        """Return a line on the whole, and one on each tag."""
+        left, bottom, right, top = Curves(self.rings[0]).box
+        size = f"{right - left:.6g} × {top - bottom:.6g}{f' {unit}' if unit else ''}"
+        lines = [f"the outline is {size}, with {counted(len(self.rings) - 1, 'hole')}"]
+        sides = [curve for ring in self.rings for curve in ring]
+        names = sorted({*self.tags, *self.points, *self.lines, *self.regions})
+        for name in names[:_TAGS_SHOWN]:
+            kinds = Counter(sides[number].kind for number in self.tags.get(name, ()))
+            kinds.update(
+                {"inner line": len(self.lines.get(name, ())), "point": len(self.points.get(name, ()))}
+            )
+            kinds["region"] = name in self.regions
+            parts = ", ".join(counted(count, kind) for kind, count in sorted(kinds.items()) if count)
+            lines.append(f"tag {name if name.isprintable() else repr(name)}: {parts}")
+        if len(names) > _TAGS_SHOWN:
+            lines.append(f"and {len(names) - _TAGS_SHOWN} more")
+        return "\n".join(lines)
+
+
+def counted(count: int, kind: str) -> str:
+    return f"{count:d} {kind}{'' if count == 1 else 's'}"
+
+
+ROUND_BUILT_INS = {
+    "disc": Sketch([[Curve.circle(_ORIGIN, Fraction(1))]], {}),
+    "annulus": Sketch(
+        [[Curve.circle(_ORIGIN, radius)] for radius in (Fraction(1), Fraction(1, 2))], {"inner": [1]}
+    ),
+}
+
+
+def box_tags(sides: Sequence[Curve], noise: float) -> dict[str, list[int]]:
+    """Name the straight sides that lie on the bounding box."""
+    left, bottom, right, top = zip(*(side.box for side in sides), strict=True)
+    levels = {
+        "left": (0, min(left)),
+        "right": (0, max(right)),
+        "bottom": (1, min(bottom)),
+        "top": (1, max(top)),
+    }
+    tags: dict[str, list[int]] = {}
+    for name, (axis, level) in levels.items():
+        for number, side in enumerate(sides):
+            if not side.is_arc and all(abs(end[axis] - level) <= 2 * noise for end in side.edge):
+                tags.setdefault(name, []).append(number)
+    return tags
+
+
+def ring_tags(ring_of: Iterable[int]) -> dict[str, list[int]]:
+    """Name the outline, the holes and each hole, given the ring of each side."""
+    tags: dict[str, list[int]] = {}
+    for number, ring in enumerate(ring_of):
+        for name in ("holes", f"hole{ring - 1}") if ring else ("outer",):
+            tags.setdefault(name, []).append(number)
+    return tags
