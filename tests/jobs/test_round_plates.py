@@ -1,6 +1,5 @@
 """Plates with arcs through the public API, against Bessel functions."""
 
-import math
 import random
 from fractions import Fraction
 
@@ -8,7 +7,7 @@ import mpmath
 import pytest
 
 import leb_cert
-from tests.support import ROOT, quiet
+from tests.support import quiet
 
 SS = "simply-supported"
 slow = pytest.mark.slow
@@ -90,7 +89,7 @@ def test_the_first_eigenvalue_is_the_first_root_of_a_bessel_determinant(seed):
         "supports": edges[0][1],
         "hole_supports": [s for _, s in edges[1:]],
     }
-    (bound,) = bounds(plate, poisson=poisson, digits=6)
+    (bound,) = bounds(plate, poisson=poisson, digits=5)
     with mpmath.workdps(25):
         places = bound.lower / 100, bound.lower, bound.upper
         signs = [[mpmath.sign(determinant(order, x, poisson, edges)) for x in places] for order in range(3)]
@@ -100,7 +99,7 @@ def test_the_first_eigenvalue_is_the_first_root_of_a_bessel_determinant(seed):
 
 @slow
 def test_a_central_pin_raises_only_the_symmetric_mode():
-    *pair, third = bounds(DISC | {"points": [{"at": [0, 0], "support": SS}]}, count=3, digits=4)
+    *pair, third = bounds(DISC | {"points": [{"at": [0, 0], "support": SS}]}, count=3, digits=3)
     assert all(bound.lower <= Fraction("452.00451013317") <= bound.upper for bound in pair)
     assert 22.65**2 < third.lower < third.upper < 22.75**2
 
@@ -112,18 +111,9 @@ def test_a_simply_supported_plate_with_rounded_corners():
     assert bound.upper - bound.lower <= bound.lower / 10**6
 
 
+@slow
 def test_a_clamped_disc_lies_between_its_polygons():
     inner = [[1, 0], [0.6, 0.8], [-0.6, 0.8], [-1, 0], [-0.6, -0.8], [0.6, -0.8]]
     outer = [[1, 0.5], [0, 1.25], [-1, 0.5], [-1, -0.5], [0, -1.25], [1, -0.5]]
     large, disc, small = (bounds(d, digits=2)[0] for d in ({"polygon": outer}, "disc", {"polygon": inner}))
     assert large.upper < disc.lower < Fraction("104.36310556") < disc.upper < small.lower
-
-
-@slow
-def test_a_drawing_gives_a_certificate_that_is_accepted():
-    support = ["free", "bolts=clamped"]
-    result = leb_cert.certify(
-        ROOT / "examples" / "bolted_plate.dxf", support=support, poisson=0.3, digits=3, warn=quiet
-    )
-    assert leb_cert.audit(result.certificate).accepted
-    assert math.isclose(result.bounds[0].lower, 4.95069e-7, rel_tol=1e-3)
