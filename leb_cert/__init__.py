@@ -1,4 +1,4 @@
-"""Proved bounds on the eigenvalues of thin plates.
+"""Proved bounds on the eigenvalues, buckling loads and deflections of thin plates.
 
 The names in `__all__` are the whole public API; docs/usage.md describes them. They are imported on first
 use, so that the command line starts quickly.
@@ -14,10 +14,12 @@ if TYPE_CHECKING:
     from leb_cert.batches.batch import Batch, batch
     from leb_cert.batches.store import JobResult
     from leb_cert.certificate.audit import AuditResult
-    from leb_cert.certificate.claim import Bound
+    from leb_cert.certificate.claim import Bound, Deflection
     from leb_cert.certificate.document import Certificate
     from leb_cert.jobs.audit import audit, sign
+    from leb_cert.jobs.buckle import BucklingResult, buckle
     from leb_cert.jobs.certify import Certification, certify
+    from leb_cert.jobs.deflect import DeflectionResult, deflect
     from leb_cert.jobs.report import report
     from leb_cert.jobs.show import show
     from leb_cert.jobs.solve import Solution, solve
@@ -27,15 +29,20 @@ _HOMES = {
     "AuditResult": "certificate.audit",
     "Batch": "batches.batch",
     "Bound": "certificate.claim",
+    "BucklingResult": "jobs.buckle",
     "Certificate": "certificate.document",
     "Certification": "jobs.certify",
+    "Deflection": "certificate.claim",
+    "DeflectionResult": "jobs.deflect",
     "JobResult": "batches.store",
     "Solution": "jobs.solve",
     "Step": "jobs.study",
     "Study": "jobs.study",
     "audit": "jobs.audit",
     "batch": "batches.batch",
+    "buckle": "jobs.buckle",
     "certify": "jobs.certify",
+    "deflect": "jobs.deflect",
     "report": "jobs.report",
     "show": "jobs.show",
     "sign": "jobs.audit",
@@ -47,8 +54,11 @@ __all__ = [
     "AuditResult",
     "Batch",
     "Bound",
+    "BucklingResult",
     "Certificate",
     "Certification",
+    "Deflection",
+    "DeflectionResult",
     "InputError",
     "InternalError",
     "JobResult",
@@ -61,7 +71,9 @@ __all__ = [
     "__version__",
     "audit",
     "batch",
+    "buckle",
     "certify",
+    "deflect",
     "report",
     "show",
     "sign",

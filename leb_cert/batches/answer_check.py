@@ -3,29 +3,46 @@
 from dataclasses import replace
 
 from leb_cert import limits
+from leb_cert.batches.commands import COMMANDS
 from leb_cert.batches.task import Answer, Task
 from leb_cert.certificate.claim import Claim
 from leb_cert.certificate.document import Certificate, parse_certificate
 from leb_cert.driver.goal import Goal
 from leb_cert.errors import LebCertError, RejectedError, UndecidedError
+from leb_cert.geometry.plate import Plate
 from leb_cert.jobs.audit import audit
 from leb_cert.jobs.loading import load_requested
+from leb_cert.model.problem import Question
 from leb_cert.notify import silent
-from leb_cert.options.requests import CertifyRequest
+from leb_cert.options.requests import CertifyRequest, DeflectRequest, ProofRequest
+from leb_cert.proof.bounds import can_buckle, rigid_motions
 
 
-def _check_question(request: CertifyRequest, claim: Claim) -> None:
+def _indices(request: CertifyRequest, plate: Plate) -> list[int]:
+    count = request.count
+    if plate.problem.is_prestressed:
+        count = max(count, rigid_motions(plate) + 1)
+    elif plate.problem.question is Question.BUCKLING and not can_buckle(plate):
+        count = 0
+    return list(range(1, count + 1))
+
+
+def _check_question(request: CertifyRequest | DeflectRequest, claim: Claim) -> None:
     """A true certificate may still be about something else."""
-    if load_requested(request)[0].problem != claim.problem:
+    loaded = load_requested(request)
+    if loaded.plate.problem != claim.problem:
         raise RejectedError("it is for another problem")
-    if [bound.index for bound in claim.bounds] != list(range(1, request.count + 1)):
+    if isinstance(request, DeflectRequest):
+        if claim.response is None or [point.at for point in claim.response.deflections] != loaded.probes:
+            raise RejectedError("it is for other points")
+    elif [bound.index for bound in claim.bounds] != _indices(request, loaded.plate):
         raise RejectedError("it is for other eigenvalues")
     for name, stated in vars(claim.method).items():
         if getattr(request, name, None) not in (None, stated):
             raise RejectedError(f"it has another {name}")
 
 
-def _check_proof(request: CertifyRequest, certificate: Certificate) -> None:
+def _check_proof(request: ProofRequest, certificate: Certificate) -> None:
     # The worker's time limit admitted this proof, and the audit costs no more.
     allowed = max(limits.SECONDS, request.max_time or 0)
     if not (result := audit(certificate, max_time=allowed)).proved:
@@ -37,12 +54,13 @@ def checked_answer(task: Task, answer: Answer) -> Answer | LebCertError:
     try:
         certificate = parse_certificate(answer.data, "its certificate")
         with task.opened() as domain:
-            request = CertifyRequest(domain, warn=silent, **task.options)
+            request = COMMANDS[task.command].request(domain, warn=silent, **task.options)
             _check_question(request, certificate.claim)
         _check_proof(request, certificate)
     except (LebCertError, MemoryError) as error:
         return UndecidedError(f"the worker's result was not signed: {str(error) or 'out of memory'}")
-    goal = Goal.of(request, certificate.claim.problem.dimension)
+    settings = request.settings() if isinstance(request, DeflectRequest) else request
+    goal = Goal.of(settings, certificate.claim.problem.dimension)
     if answer.shortfall is None and not goal.is_reached(certificate.claim):
         return replace(answer, shortfall="the worker's bounds are wider than asked for")
     return answer

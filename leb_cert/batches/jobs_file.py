@@ -9,30 +9,36 @@ from pathlib import Path
 from typing import Any
 
 from leb_cert import files
+from leb_cert.batches.commands import COMMANDS, DEFAULT_COMMAND
 from leb_cert.errors import InputError
 from leb_cert.inputs.builtin import BUILT_INS
 from leb_cert.inputs.keys import ANY_SHAPE_KEYS, SHAPE_KEYS, STRUCTURE_KEYS
 from leb_cert.inputs.physical.quantities import as_text
 from leb_cert.inputs.typed.documents import decode_typed, parse_toml
-from leb_cert.inputs.validation import as_exact, check_keys, is_list, located, shown
+from leb_cert.inputs.validation import as_exact, check_keys, is_list, located, shown, unknown
 from leb_cert.options.declaration import Kind, with_tables
-from leb_cert.options.requests import CertifyRequest
 
 JobsSource = files.PathName | Mapping[str, Any]
 
-OPTIONS = {name: option for name, option in CertifyRequest.options().items() if option.kind is not Kind.FILE}
+# A load is a key of the plate here, so that jobs of all commands can share it.
+OPTIONS = {
+    name: option
+    for command in COMMANDS.values()
+    for name, option in command.request.options().items()
+    if option.kind is not Kind.FILE and name not in STRUCTURE_KEYS
+}
 _PARTS = {name: part for option in OPTIONS.values() for name, part in option.parts.items()}
-_KINDS = {"domain": Kind.TEXT, "shape": Kind.TEXT} | {
+_KINDS = {"command": Kind.TEXT, "domain": Kind.TEXT, "shape": Kind.TEXT} | {
     name: option.kind for name, option in (OPTIONS | _PARTS).items()
 }
 _SHAPES = ("domain", *SHAPE_KEYS)
-_SETTINGS = ("domain", *ANY_SHAPE_KEYS, *STRUCTURE_KEYS, *OPTIONS, *_PARTS)
+_SETTINGS = ("command", "domain", *ANY_SHAPE_KEYS, *STRUCTURE_KEYS, *OPTIONS, *_PARTS)
 _ELASTIC = ("poisson", "young", "shear", "angle")
 
 
 @dataclass(frozen=True)
 class JobEntry:
-    """`domain` is a built-in name, a path or an inline shape; `options` are arguments of `certify`.
+    """`domain` is a built-in name, a path or an inline shape; `options` are arguments of the `command`.
 
     If there are `plate_keys`, the plate has those, and the name or the path as its `shape`.
     """
@@ -41,6 +47,7 @@ class JobEntry:
     domain: str | Path | dict[str, Any]
     options: dict[str, Any]
     plate_keys: dict[str, Any] = field(default_factory=dict)
+    command: str = DEFAULT_COMMAND
 
 
 def _checked(key: str, value: Any) -> Any:
@@ -118,15 +125,30 @@ def _domain(settings: dict[str, Any], folder: Path) -> tuple[str | Path | dict[s
     return domain if domain in BUILT_INS else folder / domain, inline
 
 
+def _options(command: str, settings: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """A default that the command does not take is for other jobs."""
+    if command not in COMMANDS:
+        raise unknown("command", command, COMMANDS)
+    taken = OPTIONS.keys() & COMMANDS[command].request.options().keys()
+    for key in own:
+        if key in OPTIONS and key not in taken:
+            other = next(name for name, each in COMMANDS.items() if key in each.request.options())
+            raise InputError(f'`{key}` is no option of {command}; it goes with command = "{other}"')
+    return with_tables(
+        {key: value for key, value in settings.items() if key in taken or key in _PARTS}, OPTIONS
+    )
+
+
 def _entry(number: int, table: object, defaults: dict[str, Any], folder: Path) -> JobEntry:
     name = table.get("name") if isinstance(table, Mapping) else None
     with located(f"job {shown(name)}" if isinstance(name, str) else f"job {number}"):
-        settings = _merged(defaults, _settings(table, ("name", *_SETTINGS)))
+        own = _settings(table, ("name", *_SETTINGS))
+        settings = _merged(defaults, own)
         if not isinstance(name, str) or not name.strip():
             raise InputError('it needs a name in quotes, such as name = "wide"')
-        options = {key: value for key, value in settings.items() if key in OPTIONS or key in _PARTS}
+        command = settings.get("command", DEFAULT_COMMAND)
         domain, plate_keys = _domain(settings, folder)
-        return JobEntry(name, domain, with_tables(options, OPTIONS), plate_keys)
+        return JobEntry(name, domain, _options(command, settings, own), plate_keys, command)
 
 
 def _entries(document: Mapping[str, Any], folder: Path) -> list[JobEntry]:

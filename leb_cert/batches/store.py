@@ -9,18 +9,22 @@ from typing import Any, Literal
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from leb_cert import files
+from leb_cert.batches.commands import command_for
 from leb_cert.batches.task import Answer
 from leb_cert.certificate.document import Certificate, build_certificate, parse_certificate, read_certificate
 from leb_cert.certificate.sshsig import sign_message, verify_signature
-from leb_cert.display.results import interval_text
+from leb_cert.display.intervals import interval_text
 from leb_cert.display.text import shortened
 from leb_cert.errors import InputError, LebCertError
 
 
 @dataclass(frozen=True)
 class JobResult:
-    """`bounds` are as in the certificate. A job that is "short" has proved bounds, but fewer digits than
-    asked for, and `shortfall` says why. `skipped` means that an earlier run made the certificate."""
+    """`bounds`, `compliance`, `largest` and `deflections` are as in the certificate, and `command` made it.
+
+    A job that is "short" has proved bounds, but fewer digits than asked for, and `shortfall` says why.
+    `skipped` means that an earlier run made the certificate.
+    """
 
     name: str
     status: Literal["reached", "short", "failed", "unfinished"]
@@ -31,6 +35,10 @@ class JobResult:
     skipped: bool = False
     shortfall: str | None = None
     error: LebCertError | None = None
+    command: str | None = None
+    compliance: list[str] | None = None
+    largest: list[str] | None = None
+    deflections: list[dict[str, Any]] = field(default_factory=list)
 
     def __repr__(self) -> str:
         parts = [self.status if self.reason is None else f"{self.status}, {shortened(self.reason, 120)!r}"]
@@ -38,6 +46,10 @@ class JobResult:
             first, upper = self.bounds[0], self.bounds[0].get("upper")
             low, high = interval_text(Fraction(first["lower"]), upper and Fraction(upper))
             parts.append(f"bound {first['index']} of {len(self.bounds)}: [{low}, {high if upper else 'inf'}]")
+        elif self.largest:
+            parts.append(f"largest deflection [{', '.join(interval_text(*map(Fraction, self.largest)))}]")
+        elif self.command == "buckle":
+            parts.append("does not buckle")
         return f"<JobResult {shortened(self.name, 60)!r}: {'; '.join(parts)}>"
 
     @property
@@ -48,9 +60,17 @@ class JobResult:
 def _result(name: str, path: Path, certificate: Certificate, skipped: bool) -> JobResult:
     record, cells = certificate.content["provenance"], len(certificate.claim.cells)
     seconds, shortfall = float(record["batch-seconds"]), record.get("batch-shortfall")
-    bounds = certificate.content["bounds"]
+    keys = certificate.content.keys() & {"bounds", "compliance", "largest", "deflections"}
     return JobResult(
-        name, "short" if shortfall else "reached", path, bounds, cells, seconds, skipped, shortfall
+        name,
+        "short" if shortfall else "reached",
+        path,
+        cells=cells,
+        seconds=seconds,
+        skipped=skipped,
+        shortfall=shortfall,
+        command=command_for(certificate.claim.problem.question),
+        **{key: certificate.content[key] for key in keys},
     )
 
 

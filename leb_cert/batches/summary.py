@@ -1,9 +1,10 @@
-"""A batch's summary as CSV, with one row for each eigenvalue of each job."""
+"""A batch's summary as CSV, with one row for each proved quantity of each job."""
 
 import csv
 import io
 import re
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
 from leb_cert import files
 from leb_cert.batches.store import JobResult
@@ -13,6 +14,10 @@ _COLUMNS = (
     *("name", "status", "index", "lower", "upper", "lower_hz", "upper_hz"),
     *("cells", "seconds", "file", "error"),
 )
+# Only a batch with load factors or deflections has these.
+_LOAD_COLUMNS = ("quantity", "x", "y")
+_NUMBER_COLUMNS = ("lower", "upper", "x", "y")
+_DECIMAL = re.compile(r"-?[0-9.]+(e[-+]?[0-9]+)?")
 # A spreadsheet may start a cell after any of these separators, whatever the quotes say.
 _BEFORE_FORMULA = re.compile(r"""(^|[;,\t])(?=[\s"]*[-=+@＝＋－＠])""")
 
@@ -22,20 +27,42 @@ def _as_text(text: str) -> str:
     return _BEFORE_FORMULA.sub(r"\1'", name_of(text))
 
 
-def _rows(job: JobResult) -> Iterator[list[object]]:
-    ending = [job.cells, job.seconds, job.file and job.file.name, job.reason]
-    for bound in job.bounds or [{}]:
-        numbers = [bound.get(key) for key in ("index", "lower", "upper")]
-        yield [job.name, job.status, *numbers, *(bound.get("frequency_hz") or [None] * 2), *ending]
+def _cell(column: str, value: object) -> object:
+    if not isinstance(value, str) or (column in _NUMBER_COLUMNS and _DECIMAL.fullmatch(value)):
+        return value
+    return _as_text(value)
+
+
+def _quantities(job: JobResult) -> Iterator[dict[str, object]]:
+    for bound in job.bounds:
+        low, high = bound.get("frequency_hz") or (None, None)
+        quantity = "load factor" if job.command == "buckle" else "eigenvalue"
+        yield bound | {"quantity": quantity, "lower_hz": low, "upper_hz": high}
+    for index, point in enumerate(job.deflections, 1):
+        x, y = (repr(float(Fraction(value))) for value in point["at"])
+        yield point | {"quantity": "deflection", "index": index, "x": x, "y": y}
+    for quantity, ends in (("largest deflection", job.largest), ("compliance", job.compliance)):
+        if ends:
+            yield {"quantity": quantity, "lower": ends[0], "upper": ends[1]}
+    if job.command == "buckle" and not job.bounds:
+        yield {"quantity": "does not buckle"}
+
+
+def _rows(job: JobResult) -> list[dict[str, object]]:
+    shared: dict[str, object] = {
+        "name": job.name,
+        "status": job.status,
+        "cells": job.cells,
+        "seconds": job.seconds,
+    }
+    shared |= {"file": job.file and job.file.name, "error": job.reason}
+    return [{**shared, **quantity} for quantity in list(_quantities(job)) or [{}]]
 
 
 def write_summary(path: files.PathName, jobs: Sequence[JobResult]) -> None:
-    text = io.StringIO()
-    csv.writer(text).writerow(_COLUMNS)
-    rows = (
-        [_as_text(cell) if isinstance(cell, str) else cell for cell in row]
-        for job in jobs
-        for row in _rows(job)
-    )
+    loaded = any(job.command in ("buckle", "deflect") for job in jobs)
+    text, columns = io.StringIO(), (*_COLUMNS, *_LOAD_COLUMNS) if loaded else _COLUMNS
+    csv.writer(text).writerow(columns)
+    rows = ([_cell(column, row.get(column)) for column in columns] for job in jobs for row in _rows(job))
     csv.writer(text, quoting=csv.QUOTE_ALL).writerows(rows)
     files.write_atomically(path, text.getvalue().encode())

@@ -12,11 +12,11 @@ from typing import Any
 
 from leb_cert import limits
 from leb_cert.batches.bundle import InputBundle
+from leb_cert.batches.commands import COMMANDS, DEFAULT_COMMAND
 from leb_cert.batches.jobs_file import JobEntry
 from leb_cert.inputs.builtin import BUILT_INS
 from leb_cert.inputs.source import Domain
 from leb_cert.inputs.validation import unknown
-from leb_cert.jobs.certify import certify
 
 
 @dataclass(frozen=True)
@@ -42,20 +42,24 @@ class Task:
     domain: str | dict[str, Any] | InputBundle
     options: dict[str, Any]
     plate_keys: dict[str, Any] = field(default_factory=dict)
+    command: str = DEFAULT_COMMAND
 
     @classmethod
     def of(cls, entry: JobEntry, pack: Callable[[Path], InputBundle]) -> "Task":
         if not isinstance(entry.domain, Path):
-            return cls(entry.domain, entry.options, entry.plate_keys)
+            return cls(entry.domain, entry.options, entry.plate_keys, entry.command)
         if not entry.domain.suffix and not os.path.exists(entry.domain):
             raise unknown("file or built-in domain", entry.domain.name, BUILT_INS)
-        return cls(pack(entry.domain), entry.options, entry.plate_keys)
+        return cls(pack(entry.domain), entry.options, entry.plate_keys, entry.command)
 
     @property
     def fingerprint(self) -> str:
         """It changes with the options and with the content of the input, but not with its folder."""
         domain = {"shape": self.domain, **self.plate_keys} if self.plate_keys else self.domain
-        text = json.dumps([domain, self.options], sort_keys=True, default=_plain)
+        options = (
+            self.options if self.command == DEFAULT_COMMAND else self.options | {"command": self.command}
+        )
+        text = json.dumps([domain, options], sort_keys=True, default=_plain)
         return hashlib.sha256(text.encode()).hexdigest()
 
     def allowed_seconds(self) -> float:
@@ -72,6 +76,6 @@ class Task:
     def run(self) -> Answer:
         start, warnings = time.monotonic(), list[str]()
         with self.opened() as domain:
-            result = certify(domain, signed=False, warn=warnings.append, **self.options)
+            result = COMMANDS[self.command].run(domain, signed=False, warn=warnings.append, **self.options)
         data = result.certificate.to_bytes()
         return Answer(data, result.shortfall, time.monotonic() - start, tuple(warnings))

@@ -10,20 +10,37 @@ import leb_cert
 from leb_cert.cli.progress import progress_display
 from leb_cert.cli.statuses import gravest, status_of
 from leb_cert.cli.terminal import as_said, complain, say, say_json, warn
-from leb_cert.display.results import interval_text, text_table
+from leb_cert.display.intervals import interval_text
+from leb_cert.display.results import text_table
 from leb_cert.display.text import name_of
 
 
 def _first_bounds(job: "leb_cert.JobResult") -> list[str]:
     first = job.bounds[0] if job.bounds else {}
     texts: list[str] = []
-    for low, high in ((first.get("lower"), first.get("upper")), first.get("frequency_hz") or (None, None)):
-        texts += "––" if low is None else interval_text(Fraction(low), high and Fraction(high))
+    for ends in ((first.get("lower"), first.get("upper")), first.get("frequency_hz"), job.largest):
+        low, high = ends or (None, None)
+        texts += "––" if low is None else interval_text(Fraction(low), Fraction(high) if high else None)
+    if job.command == "buckle" and not job.bounds:
+        texts[0] = "does not buckle"
     return texts
 
 
 def _table(jobs: Sequence["leb_cert.JobResult"]) -> str:
-    rows = [["job", "status", "λ(1) ≥", "λ(1) ≤", "f(1) / Hz ≥", "f(1) / Hz ≤", "cells", "seconds"]]
+    rows = [
+        [
+            "job",
+            "status",
+            "λ(1) ≥",
+            "λ(1) ≤",
+            "f(1) / Hz ≥",
+            "f(1) / Hz ≤",
+            "largest |u| ≥",
+            "largest |u| ≤",
+            "cells",
+            "seconds",
+        ]
+    ]
     for job in jobs:
         seconds = "skipped" if job.skipped else "–" if job.seconds is None else f"{job.seconds:.1f}"
         rows.append([name_of(job.name), job.status, *_first_bounds(job), str(job.cells or "–"), seconds])

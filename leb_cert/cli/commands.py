@@ -1,43 +1,83 @@
 """Each command calls the API, prints its result and returns the exit status."""
 
+from collections.abc import Callable
 from dataclasses import asdict
+from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import leb_cert
 from leb_cert.cli.progress import progress_display
 from leb_cert.cli.terminal import as_said, complain, say, say_json, warn
+from leb_cert.display.loads import NO_BUCKLING, as_decimals
 from leb_cert.display.results import claim_text, text_table
 from leb_cert.display.text import name_of
 from leb_cert.options.declaration import with_tables
-from leb_cert.options.requests import CertifyRequest
+from leb_cert.options.requests import BuckleRequest, CertifyRequest, DeflectRequest, ProofRequest
+
+_Result = TypeVar("_Result")
 
 
-def certify(domain: str, json: bool = False, **options: Any) -> int:
+def _prove(
+    function: Callable[..., _Result], request: type[ProofRequest], domain: str, options: dict[str, Any]
+) -> tuple[_Result, str]:
+    """Return the result, and the name of its certificate."""
     output = options.setdefault("output", f"{Path(domain).stem}.leb.json")
-    options = with_tables(options, CertifyRequest.options())
+    arguments = with_tables(options, request.options())
     with progress_display() as progress:
-        result = leb_cert.certify(domain, progress=progress, warn=warn, **options)
-    content = result.certificate.content
-    if result.estimate is not None:
-        complain(f"lower bounds only: the digits follow an unproved error estimate, {result.estimate:.1e}")
-    if json:
-        summary = {key: content[key] for key in ("bounds", "constants", "method")}
-        say_json(
-            {
-                **summary,
-                "cells": result.cells,
-                "reached": result.reached,
-                "shortfall": result.shortfall,
-                "file": output,
-            }
-        )
+        return function(domain, progress=progress, warn=warn, **arguments), output
+
+
+def _conclude(
+    result: "leb_cert.Certification | leb_cert.DeflectionResult",
+    output: str,
+    summary: dict[str, Any] | None,
+    thickness: Fraction | None = None,
+) -> int:
+    """Print JSON if there is a `summary`, and else the claim."""
+    if summary is not None:
+        ending = {"cells": result.cells, "reached": result.reached, "shortfall": result.shortfall}
+        say_json({**summary, **ending, "file": output})
     else:
-        table = claim_text(result.certificate.claim, as_said)
+        table = claim_text(result.certificate.claim, as_said, thickness)
         say(f"{table}\n\nProved, signed and written to {name_of(output)}")
     if not result.reached:
         complain(f"The digits were not reached: {result.shortfall}. The bounds that were written are proved.")
     return 0 if result.reached else 3
+
+
+def _bounds_summary(result: "leb_cert.Certification") -> dict[str, Any]:
+    return {key: result.certificate.content[key] for key in ("bounds", "constants", "method")}
+
+
+def _mention_estimate(result: "leb_cert.Certification") -> None:
+    if result.estimate is not None:
+        complain(f"lower bounds only: the digits follow an unproved error estimate, {result.estimate:.1e}")
+
+
+def certify(domain: str, json: bool = False, **options: Any) -> int:
+    result, output = _prove(leb_cert.certify, CertifyRequest, domain, options)
+    _mention_estimate(result)
+    return _conclude(result, output, _bounds_summary(result) if json else None)
+
+
+def buckle(domain: str, json: bool = False, **options: Any) -> int:
+    result, output = _prove(leb_cert.buckle, BuckleRequest, domain, options)
+    _mention_estimate(result)
+    summary = _bounds_summary(result) | {
+        "buckles": result.buckles,
+        "critical_force": as_decimals(result.critical_force),
+        "critical_stress": as_decimals(result.critical_stress),
+    }
+    if json and not result.buckles:
+        complain(NO_BUCKLING)
+    return _conclude(result, output, summary if json else None, result._thickness)
+
+
+def deflect(domain: str, json: bool = False, **options: Any) -> int:
+    result, output = _prove(leb_cert.deflect, DeflectRequest, domain, options)
+    keys = "compliance", "largest", "deflections", "method"
+    return _conclude(result, output, {key: result.certificate.content[key] for key in keys} if json else None)
 
 
 def sign(file: str, **options: Any) -> int:
@@ -67,6 +107,7 @@ def solve(domain: str, json: bool = False, **options: Any) -> int:
     else:
         say(f"∫u = {result.integral:.10g}, η = {result.eta:.3g} on {result.cells} cells (not verified)")
         say(f"The largest |u| is {result.largest:.6g}")
+        complain("For proved deflections, use `leb-cert deflect`.")
     if not result.reached:
         complain("The digits were not reached.")
     return 0 if result.reached else 3

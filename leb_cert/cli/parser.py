@@ -1,6 +1,7 @@
 """The command line's grammar. Each option's destination is the name of an argument in the Python API."""
 
 import argparse
+import re
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -9,7 +10,14 @@ from typing import Any, NoReturn
 from leb_cert.cli.spelling import spell
 from leb_cert.display.text import printable
 from leb_cert.options.declaration import Kind, Option
-from leb_cert.options.requests import CertifyRequest, PlateRequest, SolveRequest, StudyRequest
+from leb_cert.options.requests import (
+    BuckleRequest,
+    CertifyRequest,
+    DeflectRequest,
+    PlateRequest,
+    SolveRequest,
+    StudyRequest,
+)
 from leb_cert.version import __version__
 
 _EXIT_STATUSES = (
@@ -20,6 +28,11 @@ _DOMAIN = "a plate file, a DXF drawing or a mesh, or square, lshape, triangle, d
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # Values such as -1,0,0 and -5kPa are no flags.
+        self._negative_number_matcher = re.compile(r"-\.?[0-9]")
+
     def format_help(self) -> str:
         return spell(super().format_help(), sys.stdout)
 
@@ -125,6 +138,16 @@ _COMMANDS: dict[str, tuple[Callable[[argparse.ArgumentParser], None], str, bool]
         "prove bounds on eigenvalues and write a signed certificate",
         True,
     ),
+    "buckle": (
+        partial(_add_request, BuckleRequest),
+        "prove bounds on buckling loads and write a signed certificate",
+        True,
+    ),
+    "deflect": (
+        partial(_add_request, DeflectRequest),
+        "prove bounds on deflections and write a signed certificate",
+        True,
+    ),
     "audit": (_audit, "prove certificates again and check their signatures", True),
     "sign": (_sign, "audit a certificate, then add a signature", False),
     "show": (_show, "print a certificate's claim, without checking it", False),
@@ -132,7 +155,7 @@ _COMMANDS: dict[str, tuple[Callable[[argparse.ArgumentParser], None], str, bool]
     "batch": (_batch, "certify a family of shapes, skipping the finished ones", True),
     "solve": (
         partial(_add_request, SolveRequest),
-        "compute the deflection under a load (not verified)",
+        "compute the deflection under a formula's load (not verified; `deflect` proves)",
         True,
     ),
     "study": (_study, "record a convergence history (not verified)", True),
@@ -141,7 +164,9 @@ _COMMANDS: dict[str, tuple[Callable[[argparse.ArgumentParser], None], str, bool]
 
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
-        prog="leb-cert", description="Proved bounds on the eigenvalues of thin plates.", epilog=_EXIT_STATUSES
+        prog="leb-cert",
+        description="Proved bounds on the eigenvalues, buckling loads and deflections of thin plates.",
+        epilog=_EXIT_STATUSES,
     )
     parser.add_argument("--version", action="version", version=f"leb-cert {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")

@@ -119,7 +119,10 @@ def draw_mesh(edges: Array, cells: DrawnCells, stretch: int, labels: list[str]) 
 
 @dataclass(frozen=True)
 class ModeView:
-    """A column of a field on a plate with its marks, or on a cut through a body."""
+    """A column of a field on a plate with its marks, or on a cut through a body.
+
+    Unless it is `signed`, its peak is drawn as positive.
+    """
 
     caption: str
     edges: Array
@@ -127,6 +130,7 @@ class ModeView:
     column: int
     marks: Marks | None = None
     labels: str = ""
+    signed: bool = False
 
     @property
     def stretch(self) -> int:
@@ -139,7 +143,8 @@ class ModeView:
     def paint(self, axes: Axes) -> ContourSet:
         fit(axes, self.edges, self.stretch, self.labels)
         field, values = self.field, self.field.values[:, self.column]
-        scaled = 0.999 * values / values[np.abs(values).argmax()]
+        peak = values[np.abs(values).argmax()] or 1
+        scaled = 0.999 * values / (abs(peak) if self.signed else peak)
         triangulation = Triangulation(field.points[:, 0], field.points[:, 1], field.triangles)
         bands = axes.tricontourf(triangulation, scaled, _LEVELS, colors=MODE_COLOURS)
         _outline(axes, self.edges)

@@ -10,7 +10,7 @@ from leb_cert.display.measures import area, boundary_of, outermost_points
 from leb_cert.display.outline import Outline
 from leb_cert.display.progress import Progress
 from leb_cert.display.quantities import counted, length_unit_name
-from leb_cert.display.structure import structure_sentences
+from leb_cert.display.structure import has_mass, structure_sentences
 from leb_cert.geometry.graphs import component_labels
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
@@ -53,9 +53,10 @@ def summarise(plate: Plate) -> str:
         unit = length_unit_name(material.length_unit) or f"({_number(material.length_unit)} m)"
         extent = f"{size} {unit}, area {_number(measure)} {unit}^2"
     if isinstance(material, Material):
+        density = f"density {_number(material.density)} kg/m^3, " if has_mass(problem) else ""
         physics += (
             f"; Young's modulus {_number(material.young / 10**9)} GPa, "
-            f"density {_number(material.density)} kg/m^3, thickness {_number(material.thickness)} m"
+            f"{density}thickness {_number(material.thickness)} m"
         )
     cells = counted(len(mesh), "triangle") if n == 2 else counted(len(mesh), "tetrahedron", "tetrahedra")
     return f"{n}D domain {extent}, {_holes(mesh)}, {cells}\n{Outline(problem).supports}{physics}"

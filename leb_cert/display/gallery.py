@@ -15,7 +15,7 @@ from leb_cert.display.slices import best_cut, plate_field
 from leb_cert.display.structure import is_uniform
 from leb_cert.display.surface import draw_surface
 from leb_cert.geometry.plate import Plate
-from leb_cert.model.problem import Problem
+from leb_cert.model.problem import Problem, Question
 
 
 @dataclass(frozen=True)
@@ -76,8 +76,11 @@ def _mode_views(problem: Problem, modes: Modes, indices: list[int], frame: Frame
             plate_field(modes, points),
             Marks(problem, frame),
         )
+        if problem.question is Question.DEFLECTION:
+            return [ModeView("The deflected shape", edges, values, 0, marks, signed=True)]
+        name = "Buckling mode" if problem.question is Question.BUCKLING else "Mode"
         return [
-            ModeView(f"Mode {index}", edges, values, column, marks) for column, index in enumerate(indices)
+            ModeView(f"{name} {index}", edges, values, column, marks) for column, index in enumerate(indices)
         ]
     views = []
     for column, index in enumerate(indices):

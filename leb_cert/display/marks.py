@@ -25,7 +25,18 @@ SUPPORT_STYLES: dict[Support, tuple[str, float, tuple[float, ...]]] = {
 INK = "#30343b"
 _REGION_COLOURS = ("#eedd88", "#99ddff", "#ffaabb", "#a8dcc3", "#cdb8e8", "#f5bf9a", "#ccd977", "#c4c4c4")
 # Marker, colour and width. Each is smaller than the one before, so that all show at one point.
-_POINT_STYLES = {"mass": ("o", "#aa3377", 13), "spring": ("D", "#009e73", 8), "pin": ("^", "#111111", 8)}
+_POINT_STYLES = {
+    "mass": ("o", "#aa3377", 13),
+    "force": ("v", "#cc3311", 13),
+    "spring": ("D", "#009e73", 8),
+    "pin": ("^", "#111111", 8),
+    "probe": ("s", "#555555", 5),
+}
+_POINT_NAMES = {
+    "mass": ("point mass", "point masses"),
+    "force": ("point force",),
+    "probe": ("point asked for", "points asked for"),
+}
 _MOST_LABELS = 24
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
 
@@ -47,6 +58,8 @@ class Marks:
     frame: Frame
 
     def _points(self, kind: str) -> list[MarkedPoint]:
+        if kind == "probe":
+            return [point for point in self.problem.points if point == MarkedPoint(point.at)]
         return [point for point in self.problem.points if getattr(point, "pinned" if kind == "pin" else kind)]
 
     def region_colours(self) -> list[tuple[list[int], str]]:
@@ -66,7 +79,7 @@ class Marks:
                     keys.append(Key(text, "line" if flat else "area", *style))
         for kind, (marker, colour, _) in reversed(_POINT_STYLES.items()):
             if count := len(self._points(kind)):
-                names = ("point mass", "point masses") if kind == "mass" else (kind,)
+                names = _POINT_NAMES.get(kind, (kind,))
                 keys.append(Key(counted(count, *names), marker, colour))
         return keys + [Key(group_name(numbers), "area", colour) for numbers, colour in self.region_colours()]
 
@@ -99,11 +112,11 @@ class Marks:
 
     def label_points(self, axes: Axes) -> None:
         say = Quantities(self.problem.units)
-        points = [point for point in self.problem.points if point.mass or point.spring]
+        points = [point for point in self.problem.points if point.mass or point.spring or point.force]
         if len(points) > _MOST_LABELS:
             return
         for point in points:
-            values = (say.mass, point.mass), (say.spring, point.spring)
+            values = (say.mass, point.mass), (say.spring, point.spring), (say.force, point.force)
             axes.annotate(
                 ", ".join(text(value) for text, value in values if value),
                 tuple(self.frame.places([point.at])[0]),

@@ -1,4 +1,4 @@
-"""Mode shapes for pictures, in floats. Nothing here is proved."""
+"""Mode shapes and deflected shapes for pictures, in floats. Nothing here is proved."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +12,9 @@ from leb_cert.approx.basis import basis_values
 from leb_cert.approx.hho import HhoMethod, HhoProblem
 from leb_cert.approx.hints import Spectrum
 from leb_cert.approx.sampling import onto_cells
+from leb_cert.approx.statics import Statics
 from leb_cert.certificate.claim import Method
+from leb_cert.elements.lumps import loads
 from leb_cert.errors import InputError
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
@@ -94,6 +96,12 @@ def mode_plate(plate: Plate, count: int) -> tuple[Plate, int]:
     return plate, _degree(plate.mesh)
 
 
+def solve_deflection(plate: Plate, degree: int) -> Modes:
+    problem = HhoProblem(plate, HhoMethod.for_eigenvalues(plate, "equilibrated", degree, float(_SIGMA)))
+    solutions = Statics(problem.pencil, loads(plate, [])).solutions
+    return Modes(plate, problem.functions(solutions).reconstruction, degree + 2)
+
+
 def solve_modes(
     plate: Plate, degree: int, indices: list[int], admit: Callable[[Mesh, int], object] = lambda *_: None
 ) -> Modes:
@@ -106,6 +114,10 @@ def solve_modes(
         admit(plate.mesh, degree)
         problem = HhoProblem(plate, hho)
         pairs, _ = Spectrum(plate, problem.pencil).solve(max(indices), _TOLERANCE)
+        if len(pairs.values) < max(indices):
+            # A small compressed part holds few modes on a coarse mesh.
+            plate, bisection = refine_uniformly(plate, 1), None
+            continue
         marked = np.isin(np.arange(len(plate.mesh)), list(plate.curved))
         if plate.curved:
             marked &= too_large_cells(plate, method, _CLEARANCE * pairs.values[max(indices) - 1])

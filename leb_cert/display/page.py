@@ -5,6 +5,7 @@ import json
 from base64 import b64encode
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from fractions import Fraction
 from itertools import islice
 
 import jinja2
@@ -14,9 +15,12 @@ from leb_cert.certificate.claim import Claim
 from leb_cert.certificate.document import Certificate
 from leb_cert.display.drawing import MODE_COLOURS
 from leb_cert.display.gallery import Gallery
-from leb_cert.display.results import claim_sentences, interval_text, result_rows
+from leb_cert.display.intervals import interval_text
+from leb_cert.display.loads import NO_BUCKLING, critical_rows, deflection_unit, does_not_buckle
+from leb_cert.display.results import claim_sentences, result_rows
 from leb_cert.display.separation import strongest
 from leb_cert.display.text import name_of
+from leb_cert.model.problem import Question
 from leb_cert.version import __version__
 
 _PROVENANCE_ENTRIES = 40
@@ -43,17 +47,29 @@ def _provenance(certificate: Certificate) -> list[tuple[str, str]]:
 
 def _table(claim: Claim) -> list[list[str]]:
     """Put the frequencies next to the index: a narrow screen shows only the first columns."""
-    rows = result_rows(claim)
+    if not (rows := result_rows(claim)):
+        return []
     order = [0, *sorted(range(1, len(rows[0])), key=lambda column: "Hz" not in rows[0][column])]
     return [[row[column] for column in order] for row in rows]
 
 
+def _tables(claim: Claim, thickness: Fraction | None = None) -> list[list[list[str]]]:
+    return [rows for rows in (_table(claim), critical_rows(claim, thickness)) if rows]
+
+
 def _headline(claim: Claim) -> str | None:
     """Say the first bound that is not a rigid motion's in plain words."""
+    if does_not_buckle(claim):
+        return NO_BUCKLING
+    if claim.response is not None:
+        unit, size = deflection_unit(claim.response, claim.problem.units)
+        low, high = interval_text(*(end / size for end in claim.response.largest))
+        return f"The largest deflection lies between {low} and {high} {unit}".rstrip() + "."
+    plain = "Load factor" if claim.problem.question is Question.BUCKLING else "Eigenvalue"
     for bound in strongest(claim.bounds):
         if bound.lower > 0:
             low, high = interval_text(*(bound.frequency or (bound.lower, bound.upper)))
-            subject, unit = ("Natural frequency", " Hz") if bound.frequency else ("Eigenvalue", "")
+            subject, unit = ("Natural frequency", " Hz") if bound.frequency else (plain, "")
             span = f"is at least {low}" if high == "–" else f"lies between {low} and {high}"
             return f"{subject} {bound.index} {span}{unit}."
     return None
@@ -73,13 +89,18 @@ def _template(name: str) -> jinja2.Template:
 
 
 def render_cell(
-    claim: Claim | None, standing: str, heading: str, remarks: Sequence[str], gallery: Gallery
+    claim: Claim | None,
+    standing: str,
+    heading: str,
+    remarks: Sequence[str],
+    gallery: Gallery,
+    thickness: Fraction | None = None,
 ) -> str:
     return _template("notebook.html").render(
         standing=standing,
         heading=heading,
-        remarks=remarks,
-        rows=_table(claim) if claim else [],
+        remarks=[*remarks, f"Claim: {NO_BUCKLING}"] if claim and does_not_buckle(claim) else remarks,
+        tables=_tables(claim, thickness) if claim else [],
         sentences=claim_sentences(claim) if claim else [],
         gallery=gallery,
     )
@@ -97,8 +118,9 @@ def render_page(
         method=claim.method,
         headline=_headline(claim) if verdict.accepted else None,
         sentences=claim_sentences(claim),
-        rows=_table(claim),
-        two_sided=any(bound.upper is not None for bound in claim.bounds),
+        tables=_tables(claim),
+        no_buckling=NO_BUCKLING if does_not_buckle(claim) else None,
+        two_sided=claim.response is not None or any(bound.upper is not None for bound in claim.bounds),
         gallery=gallery,
         isotropic=all(section.rigidity.is_isotropic for section in claim.problem.sections),
         mode_colours=MODE_COLOURS,

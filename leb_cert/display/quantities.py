@@ -1,12 +1,13 @@
 """A problem's numbers in words, with their physical units if it has any."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
 from leb_cert.model.material import Units
 from leb_cert.model.problem import Point
+from leb_cert.model.section import Membrane
 from leb_cert.numbers import round_down
 
 # Longer lists are summed up.
@@ -61,6 +62,12 @@ def length_unit_name(metres: Fraction) -> str | None:
     return next((name for name, length in _METRES.items() if Fraction(length) == metres), None)
 
 
+def prefixed(value: Fraction, units: Sequence[tuple[str, int]]) -> tuple[str, Fraction]:
+    """Return the name and size of the largest unit up to a value, given falling powers of ten."""
+    name, power = next((unit for unit in units if value >= Fraction(10) ** unit[1]), units[-1])
+    return name, Fraction(10) ** power
+
+
 @dataclass(frozen=True)
 class Quantities:
     """Each method takes a plain number of the problem."""
@@ -75,6 +82,16 @@ class Quantities:
 
     def foundation(self, value: Fraction) -> str:
         return f"{short_number(value * self.units.foundation)} N/m³" if self.units else short_number(value)
+
+    def force(self, value: Fraction) -> str:
+        return f"{short_number(value * self.units.force)} N" if self.units else short_number(value)
+
+    def pressure(self, value: Fraction) -> str:
+        return f"{short_number(value * self.units.pressure)} Pa" if self.units else short_number(value)
+
+    def membrane(self, membrane: Membrane) -> str:
+        size, unit = (self.units.force, " N/m") if self.units else (1, "")
+        return f"(Nxx, Nyy, Nxy) = ({', '.join(short_number(size * value) for value in membrane)}){unit}"
 
     def mass_per_area(self, value: Fraction) -> str:
         return f"{short_number(value * self.units.mass)} kg/m²" if self.units else short_number(value)

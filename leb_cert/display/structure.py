@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from leb_cert.display.loads import section_loads
 from leb_cert.display.measures import area, boundary_of, outermost_points
 from leb_cert.display.outline import Outline
 from leb_cert.display.quantities import (
@@ -17,13 +18,18 @@ from leb_cert.display.quantities import (
     short_number,
 )
 from leb_cert.model.material import Material, Units
-from leb_cert.model.problem import Edge, Point, Problem, Support
+from leb_cert.model.problem import Edge, Point, Problem, Question, Support
 from leb_cert.model.section import Rigidity, Section
 
 
 def is_uniform(problem: Problem) -> bool:
     """Say whether it is plain but for its arcs."""
     return replace(problem, arcs=()).is_plain
+
+
+def has_mass(problem: Problem) -> bool:
+    """Only a vibration depends on the mass. A weight is part of the load."""
+    return problem.question is Question.VIBRATION
 
 
 def _span(values: Sequence[Fraction], text: Callable[[Fraction], str]) -> str:
@@ -74,13 +80,17 @@ def _section_text(section: Section, problem: Problem, say: Quantities) -> str:
     rigidity = say.rigidity(entries["d11"]) if section.rigidity.is_isotropic else None
     parts = [
         relative("rigidity", factor, rigidity) if multiple else _rigidity_text(section.rigidity, say),
-        relative("mass per area", section.mass, say.mass_per_area(section.mass)),
     ]
+    if has_mass(problem):
+        parts.append(relative("mass per area", section.mass, say.mass_per_area(section.mass)))
     if multiple and section.mass**3 == factor != 1 and isinstance(problem.material, Material):
         parts.append(f"as for a thickness of {short_number(section.mass * problem.material.thickness)} m")
     if section.foundation:
         parts.append(f"on a foundation of {say.foundation(section.foundation)}")
-    return ", ".join(parts)
+    loads = section_loads(section, say)
+    if not loads and section_loads(problem.sections[0], say):
+        loads = ["no membrane force" if problem.has_membrane else "no pressure"]
+    return ", ".join(parts + loads)
 
 
 def region_groups(problem: Problem) -> list[list[int]]:
@@ -107,9 +117,16 @@ def _regions_sentence(numbers: Sequence[int], problem: Problem, say: Quantities)
         what = _section_text(sections[0], problem, say)
     else:
         what = f"rigidity d11 {_span([each.rigidity.laminate['d11'] for each in sections], say.rigidity)}"
-        what += f", mass per area {_span([each.mass for each in sections], say.mass_per_area)}"
+        if has_mass(problem):
+            what += f", mass per area {_span([each.mass for each in sections], say.mass_per_area)}"
         if any(foundations := [each.foundation for each in sections]):
             what += f", foundation {_span(foundations, say.foundation)}"
+        if any(pressures := [each.pressure for each in sections]):
+            what += f", pressure {_span(pressures, say.pressure)}"
+        if len(membranes := {each.membrane for each in sections}) > 1:
+            what += f", {len(membranes)} different membrane forces"
+        elif any(sections[0].membrane):
+            what += f", membrane force {say.membrane(sections[0].membrane)}"
     arcs = [arc for region in regions for arc in region.arcs]
     size, box = short_number(area(edges, arcs)), box_text(outermost_points(edges, arcs))
     return f"{group_name(numbers)}, of area {size} in {box}: {what}."
@@ -147,9 +164,12 @@ def _mass_sentence(problem: Problem, say: Quantities) -> str:
 def _plate_sentences(problem: Problem, say: Quantities) -> list[str]:
     own, parts = problem.sections[0], []
     if problem.rigidity or problem.regions or isinstance(problem.material, Units):
-        parts += [_rigidity_text(own.rigidity, say), f"mass per area {say.mass_per_area(own.mass)}"]
+        parts.append(_rigidity_text(own.rigidity, say))
+        if has_mass(problem):
+            parts.append(f"mass per area {say.mass_per_area(own.mass)}")
     if own.foundation:
         parts.append(f"on a foundation of {say.foundation(own.foundation)}")
+    parts += section_loads(own, say)
     return (
         [f"Plate{', outside the regions' if problem.regions else ''}: {', '.join(parts)}."] if parts else []
     )
@@ -168,9 +188,11 @@ def structure_sentences(problem: Problem) -> list[str]:
         sentences.append(
             _values_sentence(counted(len(masses), "point mass", "point masses"), masses, say.mass)
         )
+    if forces := [(point.at, point.force) for point in problem.points if point.force]:
+        sentences.append(_values_sentence(counted(len(forces), "point force"), forces, say.force))
     for support in Support:
         if edges := [line.edge for line in problem.lines if line.support == support]:
             sentences.append(_lines_sentence(support, edges))
-    if problem.material or not is_uniform(problem):
+    if has_mass(problem) and (problem.material or not is_uniform(problem)):
         sentences.append(_mass_sentence(problem, say))
     return sentences

@@ -4,13 +4,14 @@ import cmath
 import math
 from collections.abc import Iterator
 
+from leb_cert.inputs.equilibrium import imbalances
 from leb_cert.inputs.meshes.rounding_faults import KINK, find_kink
 from leb_cert.inputs.outlines.joints import kink
 from leb_cert.inputs.physical.material import Physics
 from leb_cert.inputs.physical.plausibility import odd_unit, odd_values
 from leb_cert.meshing.curved.curves import Curve
 from leb_cert.meshing.cycles import cycles
-from leb_cert.model.problem import Point, Problem, Support
+from leb_cert.model.problem import Point, Problem, Question, Support
 from leb_cert.numbers import place
 
 # So many corners in a row, each turning the same way by no more than a regular 12-gon does, suggest a curve.
@@ -69,7 +70,9 @@ def doubts(problem: Problem, physics: Physics, span: float, exact: bool) -> Iter
     if not {"poisson", "rigidity"} & set(physics.makeup) and (physical or free or problem.regions):
         affected = "the eigenvalues of a plate with a free edge" if free else "the eigenvalues"
         affected = "the frequencies" if physical else affected
+        affected = affected if problem.question is Question.VIBRATION else "the results"
         yield f"Poisson's ratio is not given, so it is 0; {affected} depend on it"
+    yield from imbalances(problem)
     if corner := find_kink(problem):
         yield (
             f"the boundary has a corner at {corner} that is all but straight; with this support it costs "

@@ -13,7 +13,8 @@ SHAPE_KEYS = {
     "vertices": ("vertices", "cells", "supports"),
     "shape": ("shape", "supports", "hole_supports", "layers"),
 }
-STRUCTURE_KEYS = ("rigidity", "foundation", "regions", "points", "lines")
+LOAD_KEYS = ("membrane", "pressure", "gravity")
+STRUCTURE_KEYS = ("rigidity", "foundation", "regions", "points", "lines", *LOAD_KEYS)
 SHARED_KEYS = ("poisson", "material", *STRUCTURE_KEYS)
 ANY_SHAPE_KEYS = tuple(dict.fromkeys(key for keys in SHAPE_KEYS.values() for key in keys))
 PLATE_KEYS = (*ANY_SHAPE_KEYS, *SHARED_KEYS)

@@ -5,18 +5,34 @@ import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from fractions import Fraction
+from typing import NamedTuple
 
 from leb_cert.geometry.plate import Plate
 from leb_cert.inputs.doubts import doubts
 from leb_cert.inputs.first_mesh import first_plate
 from leb_cert.inputs.outline import Reading
+from leb_cert.inputs.physical.loads import read_loads
 from leb_cert.inputs.physical.material import read_physics
+from leb_cert.inputs.question import posed, require_plate
 from leb_cert.inputs.shapes import read_outline
 from leb_cert.inputs.source import Domain, read_source
 from leb_cert.inputs.structure.building import build_problem
 from leb_cert.inputs.supports import SupportArgument, SupportRequest
 from leb_cert.inputs.validation import located
+from leb_cert.model.problem import Point, Question
 from leb_cert.notify import Notify, silent
+
+
+class Loaded(NamedTuple):
+    """`own_mesh` says that the mesh is the user's, and `probes` are the exact points of `at`.
+
+    `thickness` is the material's, in metres.
+    """
+
+    plate: Plate
+    own_mesh: bool
+    probes: list[Point]
+    thickness: Fraction | None
 
 
 def load_domain(
@@ -28,21 +44,32 @@ def load_domain(
     exact: bool = False,
     arcs: bool = False,
     layer: str | Sequence[str] | None = None,
+    question: Question = Question.VIBRATION,
+    membrane: object = None,
+    pressure: object = None,
+    gravity: object = None,
+    at: object = None,
     keep_mesh: bool = True,
     progress: Notify = silent,
     warn: Notify = warnings.warn,
-) -> tuple[Plate, bool]:
-    """Return the plate of `load_plate`, and whether its mesh is the user's own."""
+) -> Loaded:
+    """As `load_plate`, for any question."""
     reading = Reading(SupportRequest(support), exact, keep_mesh, progress, warn, arcs, layer)
     source = read_source(domain, warn)
     with nullcontext() if isinstance(domain, Mapping) else located(os.fsdecode(domain)):
-        physics = read_physics(source.document, poisson, material, exact, warn)
+        physics = read_physics(
+            source.document, poisson, material, exact, warn, question is Question.VIBRATION
+        )
         outline = read_outline(source, physics.lengths, reading)
-        problem, outline = build_problem(source.document, physics, outline, reading)
+        require_plate(outline.dimension, question)
+        given = {"membrane": membrane, "pressure": pressure, "gravity": gravity}
+        loads = read_loads(source.document, given, physics, warn)
+        problem, outline, probes = build_problem(source.document, physics, outline, reading, loads, at)
+        problem = posed(problem, question, physics, loads.gravity, probes, warn)
         plate, own_mesh = first_plate(problem, outline, reading)
     for doubt in doubts(problem, physics, outline.span, exact):
         warn(doubt)
-    return plate, own_mesh
+    return Loaded(plate, own_mesh, probes, physics.makeup.get("thickness"))
 
 
 def load_plate(
@@ -75,4 +102,4 @@ def load_plate(
         keep_mesh=keep_mesh,
         progress=progress,
         warn=warn,
-    )[0]
+    ).plate

@@ -1,37 +1,26 @@
 """`certify`: from a domain to a signed certificate."""
 
-import os
-import platform
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
-import flint
-import numpy as np
-import scipy
-
-from leb_cert import files, limits
+from leb_cert import files
 from leb_cert.certificate.claim import Bound, Constants
-from leb_cert.certificate.document import Certificate, build_certificate
-from leb_cert.certificate.sshsig import sign_message
-from leb_cert.display.echo import echo
-from leb_cert.display.progress import Progress
-from leb_cert.driver.cost import admit, check_seconds, count_shapes, estimate_cost
+from leb_cert.certificate.document import Certificate
 from leb_cert.driver.goal import Goal
-from leb_cert.driver.keys import load_key
-from leb_cert.driver.outputs import check_outputs, domain_files
-from leb_cert.driver.refining import Driver, Outcome, prove_fixed
-from leb_cert.driver.runtime import numerical_work
+from leb_cert.driver.proving import bare_claim
+from leb_cert.driver.refining import Outcome
 from leb_cert.driver.settings import choose_method
 from leb_cert.driver.tasks import Eigenvalues
+from leb_cert.errors import InputError
+from leb_cert.inputs.load import Loaded
 from leb_cert.jobs.calling import attended, warn_each_time
-from leb_cert.jobs.loading import load_requested
-from leb_cert.jobs.notebook import result_html
-from leb_cert.meshing.uniform import refine_uniformly
+from leb_cert.jobs.notebook import proved_html
+from leb_cert.jobs.proving import prove_and_write, run_task
+from leb_cert.model.problem import Question
 from leb_cert.options.declaration import with_arguments_of
 from leb_cert.options.requests import CertifyRequest
-from leb_cert.version import __version__
+from leb_cert.proof.bounds import can_buckle
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,14 +40,15 @@ class Certification:
 
     def __repr__(self) -> str:
         bounds = self.bounds
+        if not bounds:
+            return f"<{type(self).__name__}: does not buckle>"
         first = next((bound for bound in bounds if bound.lower > 0), bounds[0])
         more = f" and {len(bounds) - 1} more" if len(bounds) > 1 else ""
         short = "" if self.reached else ", digits not reached"
-        return f"<Certification: {first!r}{more}, {self.cells} cells{short}>"
+        return f"<{type(self).__name__}: {first!r}{more}, {self.cells} cells{short}>"
 
     def _repr_html_(self) -> str:
-        remarks = [] if self.reached else [f"The digits were not reached: {self.shortfall}."]
-        return result_html(self.certificate.claim, "proved", "Proved bounds, rounded outward", remarks)
+        return proved_html(self.certificate.claim, self.shortfall)
 
     def plot_modes(self, indices: int | Iterable[int] | None = None) -> "Figure":
         """Draw these modes, by default the first 12 that bend. The shapes are not verified."""
@@ -89,17 +79,6 @@ class Certification:
         return len(self.certificate.claim.cells)
 
 
-def _provenance() -> dict[str, str]:
-    return {
-        "leb-cert": __version__,
-        "python": platform.python_version(),
-        "python-flint": flint.__version__,
-        "numpy": np.__version__,
-        "scipy": scipy.__version__,
-        "time": datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
-    }
-
-
 def _why_poor(outcome: Outcome) -> str | None:
     """Say why a lower bound on a coarse mesh is far from its eigenvalue."""
     method, last = outcome.claim.method, outcome.claim.bounds[-1]
@@ -114,6 +93,23 @@ def _why_poor(outcome: Outcome) -> str | None:
     return None
 
 
+def prove_eigenvalues(request: CertifyRequest, loaded: Loaded) -> Outcome:
+    plate = loaded.plate
+    goal = Goal.of(request, plate.mesh.dimension)
+    method = choose_method(plate, request, goal.digits)
+    if plate.problem.has_membrane and method.stabilization != "equilibrated":
+        raise InputError(
+            f"the {method.stabilization} stabilization proves nothing under a membrane force; "
+            "leave out --stabilization"
+        )
+    if plate.problem.question is Question.BUCKLING and not can_buckle(plate):
+        return Outcome(plate, bare_claim(plate, method, goal.digits), None)
+    outcome = run_task(request, plate, method, Eigenvalues(request.count), goal)
+    if reason := _why_poor(outcome):
+        request.warn(reason)
+    return outcome
+
+
 @attended
 @with_arguments_of(CertifyRequest)
 def certify(request: CertifyRequest) -> Certification:
@@ -122,33 +118,5 @@ def certify(request: CertifyRequest) -> Certification:
     `domain` is a built-in name, a path, or a mapping with the keys of a TOML input file. The other
     arguments are the flags of `leb-cert certify`; see docs/usage.md.
     """
-    count, output, progress = request.count, request.output, request.progress
-    max_time = check_seconds(request.max_time)
-    inputs = domain_files(request.domain)
-    check_outputs([output], inputs, request.key)
-    private_key = load_key(request.key, request.passphrase) if request.signed else None
-    progress("reading and meshing the domain")
-    plate, _ = load_requested(request)
-    progress(echo(plate))
-    plate = refine_uniformly(plate, request.refine)
-    mesh, goal = plate.mesh, Goal.of(request, plate.mesh.dimension)
-    method = choose_method(plate, request, goal.digits)
-    cost = estimate_cost(mesh.dimension, len(mesh), count_shapes(plate), method, count)
-    allowed = max(limits.SECONDS, max_time or 0)
-    admit(cost, allowed, "this proof", "use fewer cells, a lower degree or a smaller count")
-    with numerical_work():
-        if request.fixed_mesh:
-            progress(Progress(f"proving on {len(mesh)} cells", cost.seconds))
-            outcome = prove_fixed(plate, method, Eigenvalues(count), goal, progress)
-        else:
-            outcome = Driver(method, Eigenvalues(count), goal, max_time, progress).run(plate)
-    if reason := _why_poor(outcome):
-        request.warn(reason)
-    certificate = build_certificate(outcome.claim, _provenance())
-    if private_key is not None:
-        certificate = certificate.with_signature(sign_message(certificate.message, private_key))
-    if output is not None:
-        files.write_atomically(output, certificate.to_bytes())
-    key = [] if request.key is None else [request.key, f"{os.fspath(request.key)}.pub"]
-    spared = tuple(os.path.abspath(path) for path in (*inputs, *key, output) if path is not None)
-    return Certification(certificate, outcome.shortfall, outcome.estimate, spared)
+    proved = prove_and_write(request, prove_eigenvalues)
+    return Certification(proved.certificate, proved.outcome.shortfall, proved.outcome.estimate, proved.spared)

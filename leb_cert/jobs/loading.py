@@ -1,20 +1,19 @@
 """The plate of a request."""
 
 from leb_cert.display.progress import Progress
-from leb_cert.geometry.plate import Plate
-from leb_cert.inputs.load import load_domain
-from leb_cert.options.requests import CertifyRequest, PlateRequest, WithMesh
+from leb_cert.inputs.load import Loaded, load_domain
+from leb_cert.options.requests import PlateRequest, ProofRequest, WithMesh
 
 
-def load_requested(request: PlateRequest) -> tuple[Plate, bool]:
-    """Return the plate, and whether its mesh is the user's own."""
+def load_requested(request: PlateRequest) -> Loaded:
     names = [name for name, declared in request.options().items() if declared.for_reader]
     arguments = {name: getattr(request, name) for name in names}
     if isinstance(request, WithMesh) and request.fixed_mesh:
         arguments["exact"] = True
-    shape_only = isinstance(request, CertifyRequest) and not (request.fixed_mesh or request.refine)
+    shape_only = isinstance(request, ProofRequest) and not (request.fixed_mesh or request.refine)
     return load_domain(
         request.domain,
+        question=request.question,
         keep_mesh=not shape_only,
         progress=lambda text: request.progress(Progress(text, lasting=True)),
         warn=request.warn,

@@ -10,8 +10,9 @@ from leb_cert import files
 from leb_cert.certificate.claim import Claim
 from leb_cert.display.frame import Frame, frame_for
 from leb_cert.display.gallery import Gallery, domain_pictures, mode_figure, mode_pictures
+from leb_cert.display.loads import does_not_buckle
 from leb_cert.display.marks import Marks
-from leb_cert.display.modes import Modes, mode_plate, solve_modes
+from leb_cert.display.modes import Modes, mode_plate, solve_deflection, solve_modes
 from leb_cert.display.paraview import check_paraview_path, write_shapes
 from leb_cert.driver.cost import admit_float_solve
 from leb_cert.driver.outputs import check_outputs
@@ -20,6 +21,7 @@ from leb_cert.errors import InputError, UndecidedError
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.tiling import check_tiling
+from leb_cert.model.problem import Question
 from leb_cert.notify import Notify
 from leb_cert.proof.bounds import rigid_motions
 
@@ -33,6 +35,9 @@ def _plate_of(claim: Claim) -> Plate:
 
 
 def _elastic(claim: Claim, plate: Plate) -> list[int]:
+    """A deflection has one shape."""
+    if claim.response is not None:
+        return [1]
     rigid = rigid_motions(plate)
     return sorted({bound.index for bound in claim.bounds if bound.index > rigid})
 
@@ -41,6 +46,9 @@ def _modes(plate: Plate, indices: list[int]) -> Modes:
     try:
         finer, degree = mode_plate(plate, max(indices))
         with numerical_work():
+            if plate.problem.question is Question.DEFLECTION:
+                admit_float_solve(finer.mesh, degree)
+                return solve_deflection(finer, degree)
             return solve_modes(finer, degree, indices, admit_float_solve)
     except (InputError, FloatingPointError, np.linalg.LinAlgError, MemoryError) as error:
         raise UndecidedError(
@@ -85,6 +93,8 @@ def gallery_of(claim: Claim, most_modes: int, warn: Notify, all_views: bool = Tr
 
 
 def _chosen(claim: Claim, plate: Plate, indices: int | Iterable[int] | None) -> list[int]:
+    if does_not_buckle(claim):
+        raise InputError("the plate does not buckle, so it has no modes")
     if not (elastic := _elastic(claim, plate)):
         raise InputError("every mode of this result is a rigid motion; certify with a larger count")
     if indices is None:

@@ -16,6 +16,7 @@ from leb_cert.display.quantities import short_number
 from leb_cert.driver.cost import admit_float_solve
 from leb_cert.driver.outputs import check_outputs, domain_files
 from leb_cert.driver.runtime import numerical_work
+from leb_cert.errors import InputError
 from leb_cert.geometry.plate import Plate
 from leb_cert.jobs.calling import attended
 from leb_cert.jobs.loading import load_requested
@@ -66,6 +67,14 @@ def as_load(load: str | float | Load, plate: Plate) -> Load:
     return load if callable(load) else parse_load(str(load), plate.mesh.dimension)
 
 
+def refuse_membrane(plate: Plate, command: str) -> None:
+    if plate.problem.has_membrane:
+        raise InputError(
+            f"`{command}` cannot take a membrane force; remove `membrane`, or use `certify` for the "
+            "frequencies under it and `buckle` for its load factors"
+        )
+
+
 def check_degrees(plate: Plate, degree: int, cell_degree: int | None) -> int:
     """Return the degree ℓ of the cell unknowns."""
     most = limits.DEGREE[plate.mesh.dimension]
@@ -103,7 +112,8 @@ def solve(request: SolveRequest) -> Solution:
     if output is not None:
         check_paraview_path(output, "a deflection", request.warn)
     progress("reading and meshing the domain")
-    plate, own_mesh = load_requested(request)
+    plate, own_mesh = load_requested(request)[:2]
+    refuse_membrane(plate, "solve")
     progress(echo(plate))
     if (units := plate.problem.units) is not None:
         request.warn(

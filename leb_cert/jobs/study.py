@@ -25,7 +25,7 @@ from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 from leb_cert.jobs.calling import attended
 from leb_cert.jobs.loading import load_requested
-from leb_cert.jobs.solve import as_load, check_degrees
+from leb_cert.jobs.solve import as_load, check_degrees, refuse_membrane
 from leb_cert.meshing.bisection import Bisection
 from leb_cert.meshing.uniform import refine_uniformly, remesh
 from leb_cert.notify import Notify
@@ -147,7 +147,8 @@ def study(request: StudyRequest) -> Study:
         check_picture_path(plot)
         check_outputs([plot], domain_files(request.domain))
     request.progress("reading and meshing the domain")
-    plate, _ = load_requested(request)
+    plate = load_requested(request)[0]
+    refuse_membrane(plate, "study")
     request.progress(echo(plate))
     if plate.problem.units is not None:
         request.warn("the material is not used: `study` gives plain numbers, with the plate's rigidity as 1")

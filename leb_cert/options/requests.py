@@ -1,13 +1,14 @@
-"""The arguments of `certify`, `solve` and `study`. docs/usage.md describes them."""
+"""The arguments of the commands that take a plate. docs/usage.md describes them."""
 
 import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, ClassVar
 
 from leb_cert import limits
+from leb_cert.model.problem import Question
 from leb_cert.notify import Notify, silent
 from leb_cert.options.declaration import Kind, Option, Request, option
 
@@ -19,6 +20,7 @@ Passphrase = str | bytes | Callable[[], str] | None
 
 @dataclass(kw_only=True)
 class PlateRequest(Request):
+    question: ClassVar[Question] = Question.VIBRATION
     domain: PathName | Mapping[str, Any] = field(kw_only=False)
     support: str | Sequence[str] | Mapping[str, str] | None = option(
         Kind.REPEATED,
@@ -110,8 +112,7 @@ class WithCertificate:
 
 
 @dataclass(kw_only=True)
-class CertifyRequest(WithMaterial, WithStabilization, WithMesh, WithCertificate, PlateRequest):
-    count: int = option(Kind.WHOLE, "bound λ(1)…λ(M); default 1", "M", default=1, within=(1, limits.COUNT))
+class ProofRequest(WithMaterial, WithMesh, WithCertificate, PlateRequest):
     digits: int | None = option(
         Kind.WHOLE,
         "relative gap at most 10^-D; default 6 in 2D, 3 in 3D",
@@ -123,10 +124,56 @@ class CertifyRequest(WithMaterial, WithStabilization, WithMesh, WithCertificate,
     upper_degree: int | None = option(
         Kind.WHOLE, "degree of the C¹ element; default: from K", "P", default=None
     )
-    lower_only: bool = option(Kind.SWITCH, "no upper bounds; --digits follows an estimate", default=False)
     max_time: float | None = option(
         Kind.SECONDS, "then certify the best mesh so far", "SECONDS", default=None
     )
+
+
+@dataclass(kw_only=True)
+class CertifyRequest(WithStabilization, ProofRequest):
+    count: int = option(Kind.WHOLE, "bound λ(1)…λ(M); default 1", "M", default=1, within=(1, limits.COUNT))
+    lower_only: bool = option(Kind.SWITCH, "no upper bounds; --digits follows an estimate", default=False)
+    membrane: str | Sequence[Number] | None = option(
+        Kind.QUANTITY,
+        "in-plane force per length; compression is positive",
+        "NX,NY,NXY",
+        default=None,
+        for_reader=True,
+    )
+
+
+@dataclass(kw_only=True)
+class BuckleRequest(CertifyRequest):
+    question: ClassVar[Question] = Question.BUCKLING
+    stabilization: str = option(Kind.TEXT, "only equilibrated", "NAME", default="equilibrated")
+
+
+@dataclass(kw_only=True)
+class DeflectRequest(ProofRequest):
+    question: ClassVar[Question] = Question.DEFLECTION
+    pressure: Number | None = option(
+        Kind.QUANTITY, "a uniform pressure, such as '5 kPa'", "Q", default=None, for_reader=True
+    )
+    gravity: bool | Number | None = option(
+        Kind.SWITCH, "add the plate's own weight, at 9.80665 m/s²", default=None, for_reader=True
+    )
+    at: str | Sequence[Any] | None = option(
+        Kind.REPEATED,
+        "a point whose deflection is wanted; may be repeated",
+        "X,Y",
+        default=None,
+        for_reader=True,
+    )
+
+    def settings(self) -> CertifyRequest:
+        """Return the request from which the goal and the method follow."""
+        return CertifyRequest(
+            self.domain,
+            digits=self.digits,
+            degree=self.degree,
+            upper_degree=self.upper_degree,
+            fixed_mesh=self.fixed_mesh,
+        )
 
 
 @dataclass(kw_only=True)

@@ -4,11 +4,12 @@ from fractions import Fraction
 import meshio
 import pytest
 
-from leb_cert import InputError, certify
+from leb_cert import InputError, buckle, certify, deflect
 from leb_cert.batches.bundle import InputBundle
 from leb_cert.batches.jobs_file import OPTIONS, read_jobs
 from leb_cert.batches.names import file_names
 from leb_cert.batches.task import Task
+from leb_cert.inputs.keys import LOAD_KEYS
 from leb_cert.inputs.load import load_plate
 
 JOB = '[[job]]\nname = "a"\ndomain = "square"\n'
@@ -19,9 +20,12 @@ def read(folder, text):
     return read_jobs(folder / "jobs.toml")
 
 
-def test_every_option_of_certify_is_a_key():
+def test_every_option_of_a_command_is_a_key():
     not_for_a_job = {"domain", "output", "key", "passphrase", "signed", "progress", "warn"}
-    assert set(OPTIONS) == set(inspect.signature(certify).parameters) - not_for_a_job
+    keywords = {
+        key for function in (certify, buckle, deflect) for key in inspect.signature(function).parameters
+    }
+    assert {*OPTIONS, *LOAD_KEYS} == keywords - not_for_a_job
 
 
 def test_defaults_merge_and_numbers_are_exact(tmp_path):

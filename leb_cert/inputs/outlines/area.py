@@ -14,14 +14,14 @@ from leb_cert.meshing.planar.segments import Segments, joined
 from leb_cert.model.problem import Arc, Edge, Point
 
 
-def _middle(curve: Curve) -> Vector:
+def middle_of(curve: Curve) -> Vector:
     """Return a rational point of it, well away from its ends."""
     if curve.is_arc:
         return curve.point_near(curve.at(0.5), curve.length / 8)
     return curve.start + curve.chord * Fraction(1, 2)
 
 
-def _cut_by(curve: Curve, others: Curves) -> list[Curve]:
+def cut_by(curve: Curve, others: Curves) -> list[Curve]:
     near = (others.curves[number] for number in others.in_box(curve.box))
     return curve.cut(point for other in near for point in common_points(curve, other))
 
@@ -33,13 +33,13 @@ def _surrounds(rim: Curves, point: Vector) -> bool:
 def _shared_rim(first: Curves, second: Curves) -> list[Curve]:
     """Return the rim of what two areas share. Their rims must meet in rational points only."""
     pieces = []
-    for piece in (piece for curve in first.curves for piece in _cut_by(curve, second)):
-        point = _middle(piece)
+    for piece in (piece for curve in first.curves for piece in cut_by(curve, second)):
+        point = middle_of(piece)
         along = any(piece.tangent(point).dot(other.tangent(point)) > 0 for other in second.through(point))
         if along or _surrounds(second, point):
             pieces.append(piece)
-    others = (piece for curve in second.curves for piece in _cut_by(curve, first))
-    return pieces + [piece for piece in others if _surrounds(first, _middle(piece))]
+    others = (piece for curve in second.curves for piece in cut_by(curve, first))
+    return pieces + [piece for piece in others if _surrounds(first, middle_of(piece))]
 
 
 def _joined_arcs(arcs: Iterable[Curve]) -> list[Curve]:
@@ -76,18 +76,18 @@ class CurvedPlate:
         return Location.IN_HOLE if self._filled.winding(point) else Location.OUTSIDE
 
     def parts_of(self, segment: Edge) -> tuple[Edge, ...]:
-        pieces = _cut_by(Curve.of(segment), self.sides)
+        pieces = cut_by(Curve.of(segment), self.sides)
         inside = Location.INSIDE, Location.ON_EDGE
-        return joined(piece.edge for piece in pieces if self.locate(_middle(piece)) in inside)
+        return joined(piece.edge for piece in pieces if self.locate(middle_of(piece)) in inside)
 
     def clip(self, rim: Sequence[Curve]) -> tuple[tuple[Edge, ...], tuple[Arc, ...], bool]:
         """Return the edges and arcs of a region's part in the plate, and whether it passes the outline."""
         shared = _shared_rim(self.sides, Curves(rim))
-        pieces = (piece for curve in rim for piece in _cut_by(curve, self._filled))
+        pieces = (piece for curve in rim for piece in cut_by(curve, self._filled))
         return (
             joined(curve.edge for curve in shared if not curve.is_arc),
             tuple(sorted(curve.arc for curve in _joined_arcs(curve for curve in shared if curve.is_arc))),
-            any(self.locate(_middle(piece)) is Location.OUTSIDE for piece in pieces),
+            any(self.locate(middle_of(piece)) is Location.OUTSIDE for piece in pieces),
         )
 
 
@@ -97,5 +97,5 @@ def find_curved_overlap(rims: Sequence[Sequence[Curve]]) -> Overlap | None:
     for first, second in combinations(range(len(areas)), 2):
         one, other = areas[first], areas[second]
         if (one.in_box(other.box) or other.in_box(one.box)) and (shared := _shared_rim(one, other)):
-            return Overlap(first, second, _middle(shared[0]))
+            return Overlap(first, second, middle_of(shared[0]))
     return None

@@ -91,6 +91,11 @@ def overlaid(base: Makeup, own: Makeup) -> Makeup:
     return makeup
 
 
+def density_of(makeup: Makeup) -> Fraction:
+    """Where no result depends on the density, it may be left out. It is then 1."""
+    return Fraction(makeup.get("density", 1))
+
+
 def aligned_matrix(makeup: Makeup) -> laminate.Laminate:
     """Return the bending matrix in the material's own axes: in N·m, or plain if there is no material."""
     if "rigidity" in makeup:

@@ -14,6 +14,7 @@ from leb_cert.inputs.physical.makeup import (
     Makeup,
     aligned_matrix,
     check_one_law,
+    density_of,
     overlaid,
     read_makeup,
 )
@@ -44,11 +45,15 @@ class Physics:
             return self.material.units(self.poisson)
         return self.material or _PLAIN
 
-    def plain(self, value: Any, name: str, dimension: Dimension, unit: Fraction) -> Fraction:
+    def signed(self, value: Any, name: str, dimension: Dimension, unit: Fraction) -> Fraction:
         """Return a given amount as a multiple of `unit`, which is one of `units`."""
-        if (amount := as_amount(value, name, dimension, self.material is not None)) < 0:
+        return as_amount(value, name, dimension, self.material is not None) / unit
+
+    def plain(self, value: Any, name: str, dimension: Dimension, unit: Fraction) -> Fraction:
+        """As `signed`, for what cannot be negative."""
+        if (amount := self.signed(value, name, dimension, unit)) < 0:
             raise InputError(f"{name} must not be negative")
-        return amount / unit
+        return amount
 
     def problem(self, dimension: int, boundary: tuple[Facet, ...], foundation: Any) -> Problem:
         given = 0 if foundation is None else foundation
@@ -101,7 +106,7 @@ def turned_matrix(makeup: Makeup, stated_angle: bool, exact: bool, warn: Notify)
 
 
 def _physical(makeup: Makeup, lengths: Lengths, matrix: laminate.Laminate) -> Physics:
-    density, thickness = makeup["density"], makeup["thickness"]
+    density, thickness = density_of(makeup), makeup["thickness"]
     if (unit := aligned_matrix(makeup)["d11"]) <= 0:
         raise InputError("the bending matrix is not positive definite: d11 must be positive")
     rigidity = Rigidity.of_laminate(**laminate.scaled(matrix, 1 / unit))
@@ -116,7 +121,12 @@ def _physical(makeup: Makeup, lengths: Lengths, matrix: laminate.Laminate) -> Ph
 
 
 def read_physics(
-    document: Mapping[str, Any], poisson: object, material: object, exact: bool, warn: Notify
+    document: Mapping[str, Any],
+    poisson: object,
+    material: object,
+    exact: bool,
+    warn: Notify,
+    needs_density: bool = True,
 ) -> Physics:
     """The arguments override the document, which may state a unit with no material."""
     stated = _with_poisson(document.get("material"), document.get("poisson"))
@@ -127,7 +137,8 @@ def read_physics(
     if not physical and "rigidity" not in makeup:
         return Physics(makeup, lengths, makeup.get("poisson", Fraction(0)))
     needed = ("density", "thickness") if "rigidity" in makeup else ("young", "density", "thickness")
-    if physical and (missing := [key for key in needed if key not in makeup]):
+    missing = [key for key in needed if key not in makeup and (needs_density or key != "density")]
+    if physical and missing:
         raise InputError(f"the material lacks {' and '.join(missing)} (in SI units: Pa, kg/m³, m)")
     matrix = turned_matrix(makeup, "angle" in makeup, exact, warn)
     if physical:

@@ -33,11 +33,13 @@ def _odd_modulus(name: str, modulus: float, density: float) -> str | None:
 
 
 def _odd_material(makeup: Makeup) -> Iterator[str]:
-    density, young = float(makeup["density"]), [float(value) for value in makeup.get("young", ())]
+    density, young = float(makeup.get("density", 0)), [float(value) for value in makeup.get("young", ())]
     moduli = [("Young's modulus (young)", value) for value in young]
     if "shear" in makeup:
         moduli.append(("the shear modulus (shear)", float(makeup["shear"])))
     yield from filter(None, (_odd_modulus(name, value, density) for name, value in moduli))
+    if not density:
+        return
     advice = 'A bare number is in kg/m³; write a unit, as in "7.85 g/cm^3"'
     if not _DENSITIES[0] <= density <= _DENSITIES[1]:
         yield f"the density is {density:.6g} kg/m³, outside the range of all materials. {advice}"
@@ -72,7 +74,8 @@ def odd_unit(physics: Physics, span: float) -> str | None:
             return None
         return (
             f"there is no material, so lengths are plain numbers in the unit {shown(lengths.unit or 'm')}, "
-            "and there are no frequencies; give young, density and thickness for those"
+            "and there are no frequencies or other results in physical units; give young, density and "
+            "thickness for those"
         )
     if lengths.unit is not None or not lengths.saw_bare:
         return None

@@ -31,6 +31,10 @@ MASS_PER_AREA = Dimension("a mass per area", (-2, 1, 0, 0), "kg/m^2 or g/cm^2")
 SPRING = Dimension("a force per length", (0, 1, -2, 0), "N/mm or lbf/in")
 FOUNDATION = Dimension("a pressure per length", (-2, 1, -2, 0), "MN/m^3 or lbf/in^3")
 RIGIDITY = Dimension("a force times a length", (2, 1, -2, 0), "N*m or lbf*in")
+FORCE = Dimension("a force", (1, 1, -2, 0), "N or lbf")
+PRESSURE = MODULUS._replace(examples="kPa or psi")
+MEMBRANE = SPRING._replace(examples="kN/m or lbf/in")
+ACCELERATION = Dimension("an acceleration", (1, 0, -2, 0), "m/s^2 or ft/s^2")
 ANGLE = Dimension("an angle", (0, 0, 0, 1), "deg or rad")
 
 

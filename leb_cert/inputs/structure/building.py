@@ -7,6 +7,7 @@ from typing import Any
 from leb_cert.errors import InputError
 from leb_cert.inputs.keys import STRUCTURE_KEYS
 from leb_cert.inputs.outline import Outline, Reading
+from leb_cert.inputs.physical.loads import Loads
 from leb_cert.inputs.physical.material import Physics
 from leb_cert.inputs.structure.clipping import with_entries
 from leb_cert.inputs.structure.drawn import as_drawn, with_layers
@@ -14,7 +15,7 @@ from leb_cert.inputs.structure.entries import Entries, read_entries
 from leb_cert.inputs.structure.locating import with_groups, with_repairs
 from leb_cert.inputs.structure.on_arcs import ArcPoints
 from leb_cert.inputs.validation import is_list
-from leb_cert.model.problem import Problem
+from leb_cert.model.problem import Point, Problem
 
 
 def _on_curved_plate(entries: Entries, outline: Outline, reading: Reading) -> Entries:
@@ -27,18 +28,18 @@ def _on_curved_plate(entries: Entries, outline: Outline, reading: Reading) -> En
 
 
 def build_problem(
-    document: Mapping[str, Any], physics: Physics, outline: Outline, reading: Reading
-) -> tuple[Problem, Outline]:
-    """Return the problem, and the outline with any further repair of its mesh."""
+    document: Mapping[str, Any], physics: Physics, outline: Outline, reading: Reading, loads: Loads, at: Any
+) -> tuple[Problem, Outline, list[Point]]:
+    """Return the problem, the outline with any further repair of its mesh, and the exact points of `at`."""
     for key in STRUCTURE_KEYS:
         value: Any = document.get(key)
         if outline.dimension != 2 and (len(value) if is_list(value) else value is not None):
             raise InputError(f"`{key}` is for a plate, so it needs a 2D domain, and this one is 3D")
     problem = physics.problem(outline.dimension, outline.boundary, document.get("foundation"))
-    problem = replace(problem, arcs=outline.arcs)
-    entries = read_entries(document, physics, problem.sections[0], outline, reading)
+    problem = replace(problem, arcs=outline.arcs, membrane=loads.membrane, pressure=loads.pressure)
+    entries = read_entries(document, physics, problem.sections[0], outline, reading, at)
     if not any(entries):
-        return problem, outline
+        return problem, outline, []
     if outline.sketch is not None:
         entries = with_layers(entries, outline, outline.sketch)
     else:
@@ -47,4 +48,5 @@ def build_problem(
         entries = _on_curved_plate(entries, outline, reading)
     else:
         entries = with_repairs(entries, outline, reading)
-    return with_entries(problem, entries, reading.warn), outline
+    probes = [entry.typed[0][0] for entry in entries if entry.probe]
+    return with_entries(problem, entries, reading.warn), outline, probes

@@ -124,17 +124,27 @@ def _points(
             if (location := plate.locate(at)) in (Location.OUTSIDE, Location.IN_HOLE):
                 where = "in a hole, and so outside" if location is Location.IN_HOLE else "outside"
                 raise InputError(f"{entry.name}, at {place(at)}, lies {where} the plate")
-        if own == MarkedPoint(()):
-            warn(f"{entry.name} changes nothing: it has no pin, no mass and no spring")
+        if entry.probe:
+            points.setdefault(places[0], MarkedPoint(places[0]))
             continue
-        if all(held.through(Vector(at)) for at in places):
+        if own == MarkedPoint(()):
+            warn(f"{entry.name} changes nothing: it has no pin, no mass, no spring and no force")
+            continue
+        on_support = all(held.through(Vector(at)) for at in places)
+        if own.force and (on_support or own.pinned):
+            warn(f"{entry.name} is held by a support, so its force bends nothing")
+        elif on_support:
             warn(f"{entry.name} changes no eigenvalue: it lies on a support, where the plate does not move")
         elif own.pinned and (own.mass or own.spring):
             warn(f"{entry.name} is pinned, so its {'mass' if own.mass else 'spring'} changes no eigenvalue")
         for at in places:
             old = points.get(at, MarkedPoint(at))
             points[at] = MarkedPoint(
-                at, old.pinned or own.pinned, old.spring + own.spring, old.mass + own.mass
+                at,
+                old.pinned or own.pinned,
+                old.spring + own.spring,
+                old.mass + own.mass,
+                old.force + own.force,
             )
     return tuple(points.values())
 

@@ -1,6 +1,6 @@
 """The tables `points`, `lines` and `regions` of a plate file, read and checked one by one."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
@@ -10,7 +10,7 @@ from leb_cert.errors import InputError
 from leb_cert.inputs.keys import check_table_keys
 from leb_cert.inputs.outline import Outline, Reading
 from leb_cert.inputs.physical.material import Physics
-from leb_cert.inputs.physical.quantities import MASS, SPRING, has_unit
+from leb_cert.inputs.physical.quantities import FORCE, MASS, SPRING, has_unit
 from leb_cert.inputs.repair.messages import describe_moves
 from leb_cert.inputs.repair.polygons import repair_rings, rounding_of
 from leb_cert.inputs.structure.sections import SECTION_KEYS, read_section
@@ -32,6 +32,7 @@ class Entry:
     of a line, or rings. A tag's `points` and `edges` are filled in later.
 
     If it is `drawn`, the chains are single directed edges, and a region's rim has the `arcs` besides.
+    A `probe` is a point whose deflection is asked for.
     """
 
     name: str
@@ -41,6 +42,7 @@ class Entry:
     edges: tuple[Edge, ...] = ()
     drawn: bool = False
     arcs: tuple[Curve, ...] = ()
+    probe: bool = False
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,7 @@ class _Reader:
         return word
 
     def point(self, name: str, table: Mapping[str, Any]) -> tuple[Entry, MarkedPoint]:
-        entry = Entry(name, _tag(table, "point", ("at",), ("support", "mass", "spring")))
+        entry = Entry(name, _tag(table, "point", ("at",), ("support", "mass", "spring", "force")))
         if entry.tag is None:
             several = is_list(at := table["at"]) and len(at) and all(map(is_list, at))
             rows = as_list(at, "at", limits.POINTS) if several else [at]
@@ -142,13 +144,24 @@ class _Reader:
         physics, units = self._physics, self._physics.units
         mass = physics.plain(table.get("mass", 0), "mass", MASS, units.point_mass)
         spring = physics.plain(table.get("spring", 0), "spring", SPRING, units.spring)
-        point = MarkedPoint((), _is_pin(self._support(table, entry, (0,))), spring, mass)
-        if physics.material and mass > _HEAVY * Fraction(self._span) ** 2 and not has_unit(table["mass"]):
+        force = physics.signed(table.get("force", 0), "force", FORCE, units.force)
+        point = MarkedPoint((), _is_pin(self._support(table, entry, (0,))), spring, mass, force)
+        if (
+            "density" in physics.makeup
+            and mass > _HEAVY * Fraction(self._span) ** 2
+            and not has_unit(table["mass"])
+        ):
             self._warner(name)(
                 f"its mass of {float(mass * units.point_mass):.6g} kg is over {_HEAVY} times the plate's. "
                 'A bare number is in kg; write a unit, as in "12 g"'
             )
         return entry, point
+
+    def probe(self, name: str, value: Any) -> tuple[Entry, MarkedPoint]:
+        coordinates = value.split(",") if isinstance(value, str) else value
+        if not is_list(coordinates) or len(coordinates) != 2:
+            raise InputError(f"{name} must be two coordinates X,Y, not {shown(value)}")
+        return Entry(name, typed=[[self._point(coordinates, name)]], probe=True), MarkedPoint(())
 
     def line(self, name: str, table: Mapping[str, Any]) -> tuple[Entry, Support]:
         entry = Entry(name, _tag(table, "line", ("from", "to"), ("support",)))
@@ -170,14 +183,33 @@ class _Reader:
         return entry, read_section(table, self._physics, self._plate, self._span, self._reading.exact, warn)
 
 
+def _probes(at: Any) -> Sequence[Any]:
+    """`at` is a list of points, or one. A point is a pair, or the text "X,Y"."""
+    if at is None:
+        return []
+    places = as_list([at] if isinstance(at, str) else at, "at", limits.DEFLECTIONS)
+    several = any(is_list(place) or (isinstance(place, str) and "," in place) for place in places)
+    return places if several or not len(places) else [places]
+
+
 def read_entries(
-    document: Mapping[str, Any], physics: Physics, plate: Section, outline: Outline, reading: Reading
+    document: Mapping[str, Any],
+    physics: Physics,
+    plate: Section,
+    outline: Outline,
+    reading: Reading,
+    at: Any = None,
 ) -> Entries:
-    """Return the document's entries, and one for each word that is given for a group off the boundary."""
+    """Return the document's entries, and one for each word that is given for a group off the boundary.
+
+    The points of `at` become probes.
+    """
     reader, entries = _Reader(physics, plate, outline, reading), Entries([], [], [])
     for name, table in _tables(document, "points", limits.POINTS):
         with located(name):
             entries.points.append(reader.point(name, table))
+    for number, value in enumerate(_probes(at), 1):
+        entries.points.append(reader.probe(f"--at point {number}", value))
     for name, table in _tables(document, "lines", limits.LINES):
         with located(name):
             entries.lines.append(reader.line(name, table))

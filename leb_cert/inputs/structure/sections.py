@@ -6,7 +6,8 @@ from typing import Any
 
 from leb_cert.errors import InputError
 from leb_cert.inputs.physical import laminate
-from leb_cert.inputs.physical.makeup import MATERIAL_KEYS, overlaid, read_makeup
+from leb_cert.inputs.physical.loads import read_membrane, read_pressure
+from leb_cert.inputs.physical.makeup import MATERIAL_KEYS, density_of, overlaid, read_makeup
 from leb_cert.inputs.physical.material import Physics, turned_matrix
 from leb_cert.inputs.physical.plausibility import odd_values
 from leb_cert.inputs.physical.quantities import FOUNDATION, MASS_PER_AREA, has_unit
@@ -14,7 +15,17 @@ from leb_cert.inputs.validation import as_exact, check_keys, shown
 from leb_cert.model.section import Rigidity, Section
 from leb_cert.notify import Notify
 
-SECTION_KEYS = ("stiffness", "mass", "added_mass", "foundation", "rigidity", "material", *MATERIAL_KEYS)
+SECTION_KEYS = (
+    "stiffness",
+    "mass",
+    "added_mass",
+    "foundation",
+    "membrane",
+    "pressure",
+    "rigidity",
+    "material",
+    *MATERIAL_KEYS,
+)
 _PHYSICAL = ("thickness", "young", "shear", "density")
 
 
@@ -53,7 +64,7 @@ def read_section(
     stiffness = _factor(values, "stiffness", "young or thickness")
     mass = _factor(values, "mass", "added_mass (per area), or the mass of a point")
     if physical:
-        mass *= makeup["density"] * makeup["thickness"] / units.mass
+        mass *= density_of(makeup) * makeup["thickness"] / units.mass
         if "rigidity" in makeup and "rigidity" not in own:
             stiffness *= (makeup["thickness"] / base["thickness"]) ** 3
         for warning in odd_values(makeup, own, span * float(units.length_unit)):
@@ -64,6 +75,7 @@ def read_section(
     foundation = plate.foundation
     if "foundation" in values:
         foundation = physics.plain(values["foundation"], "foundation", FOUNDATION, units.foundation)
-    return Section(
-        Rigidity.of_laminate(**laminate.scaled(matrix, stiffness / units.rigidity)), mass, foundation
-    )
+    membrane = read_membrane(values["membrane"], physics) if "membrane" in values else plate.membrane
+    pressure = read_pressure(values["pressure"], physics) if "pressure" in values else plate.pressure
+    rigidity = Rigidity.of_laminate(**laminate.scaled(matrix, stiffness / units.rigidity))
+    return Section(rigidity, mass, foundation, membrane, pressure)

@@ -1,0 +1,62 @@
+"""`buckle`: proved load factors of a membrane force."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from leb_cert.display.loads import Components, critical_force, divided
+from leb_cert.driver.refining import Outcome
+from leb_cert.errors import InputError
+from leb_cert.inputs.load import Loaded
+from leb_cert.jobs.calling import attended
+from leb_cert.jobs.certify import Certification, prove_eigenvalues
+from leb_cert.jobs.notebook import proved_html
+from leb_cert.jobs.proving import prove_and_write, require_held
+from leb_cert.options.declaration import with_arguments_of
+from leb_cert.options.requests import BuckleRequest
+
+
+@dataclass(frozen=True, repr=False)
+class BucklingResult(Certification):
+    """The `bounds` are load factors. There are none if the plate does not buckle."""
+
+    _thickness: Fraction | None = None
+
+    def _repr_html_(self) -> str:
+        return proved_html(self.certificate.claim, self.shortfall, self._thickness)
+
+    @property
+    def buckles(self) -> bool:
+        return bool(self.bounds)
+
+    @property
+    def critical_force(self) -> Components:
+        """Enclose λ(1) times each part of the force outside the regions. With a material it is in N/m."""
+        return critical_force(self.certificate.claim)
+
+    @property
+    def critical_stress(self) -> Components:
+        """The critical force over the thickness, in Pa. It is empty without a material."""
+        return divided(self.critical_force, self._thickness) if self._thickness else {}
+
+
+def _prove(request: BuckleRequest, loaded: Loaded) -> Outcome:
+    if not loaded.plate.problem.has_membrane:
+        raise InputError(
+            "there is no membrane force to buckle the plate; give --membrane NX,NY,NXY, or `membrane` in "
+            "its file. Compression is positive"
+        )
+    require_held(loaded.plate, "it has no buckling load")
+    return prove_eigenvalues(request, loaded)
+
+
+@attended
+@with_arguments_of(BuckleRequest)
+def buckle(request: BuckleRequest) -> BucklingResult:
+    """Prove bounds on the first `count` positive load factors of a membrane force.
+
+    The force is the caller's statement: `membrane` is (Nx, Ny, Nxy), with compression positive. The other
+    arguments are those of `certify`.
+    """
+    proved = prove_and_write(request, _prove)
+    outcome, thickness = proved.outcome, proved.loaded.thickness
+    return BucklingResult(proved.certificate, outcome.shortfall, outcome.estimate, proved.spared, thickness)

@@ -1,0 +1,95 @@
+"""`deflect`: proved deflections under pressures, point forces and the plate's own weight."""
+
+from dataclasses import dataclass, field
+
+from leb_cert.certificate.claim import Deflection, Response
+from leb_cert.certificate.document import Certificate
+from leb_cert.display.intervals import interval_text
+from leb_cert.display.quantities import counted
+from leb_cert.driver.goal import Goal
+from leb_cert.driver.refining import Outcome
+from leb_cert.driver.settings import choose_method
+from leb_cert.driver.tasks import Deflections
+from leb_cert.errors import InputError
+from leb_cert.inputs.load import Loaded
+from leb_cert.jobs.calling import attended
+from leb_cert.jobs.notebook import proved_html
+from leb_cert.jobs.proving import prove_and_write, require_held, run_task
+from leb_cert.numbers import Interval
+from leb_cert.options.declaration import with_arguments_of
+from leb_cert.options.requests import DeflectRequest
+
+
+@dataclass(frozen=True)
+class DeflectionResult:
+    """With a material, deflections are in metres and the compliance is in joules.
+
+    `shortfall` says why the digits were not reached, or is None. What is stated is proved either way.
+    """
+
+    certificate: Certificate
+    shortfall: str | None
+    _files: tuple[str, ...] = field(default=(), compare=False)
+
+    def __repr__(self) -> str:
+        low, high = interval_text(*self.largest)
+        unit = " m" if self.certificate.claim.problem.units else ""
+        rest = f"{counted(len(self.deflections), 'point')}, {self.cells} cells"
+        short = "" if self.reached else ", digits not reached"
+        return f"<DeflectionResult: largest [{low}, {high}]{unit}, {rest}{short}>"
+
+    def _repr_html_(self) -> str:
+        return proved_html(self.certificate.claim, self.shortfall)
+
+    @property
+    def _response(self) -> Response:
+        response = self.certificate.claim.response
+        assert response is not None
+        return response
+
+    @property
+    def compliance(self) -> Interval:
+        return self._response.compliance
+
+    @property
+    def largest(self) -> Interval:
+        """It encloses the maximum of |u|."""
+        return self._response.largest
+
+    @property
+    def deflections(self) -> tuple[Deflection, ...]:
+        """One for each point of `at`, in that order."""
+        return self._response.deflections
+
+    @property
+    def reached(self) -> bool:
+        return self.shortfall is None
+
+    @property
+    def cells(self) -> int:
+        return len(self.certificate.claim.cells)
+
+
+def _prove(request: DeflectRequest, loaded: Loaded) -> Outcome:
+    plate, problem, settings = loaded.plate, loaded.plate.problem, request.settings()
+    if not any(part.pressure for part in problem.sections) and not any(p.force for p in problem.points):
+        raise InputError(
+            "the plate has no load; give --pressure Q or --gravity, or in its file a `pressure`, or a "
+            "`force` at a point"
+        )
+    require_held(plate, "a load has no unique deflection")
+    goal = Goal.of(settings, plate.mesh.dimension)
+    # The unit forces at the points are rougher than any mode.
+    method = choose_method(plate, settings, goal.digits + 2)
+    return run_task(request, plate, method, Deflections(loaded.probes), goal)
+
+
+@attended
+@with_arguments_of(DeflectRequest)
+def deflect(request: DeflectRequest) -> DeflectionResult:
+    """Prove bounds on the compliance, on the deflection at each point of `at`, and on the largest one.
+
+    `domain` is as for `certify`. The other arguments are the flags of `leb-cert deflect`; see docs/usage.md.
+    """
+    proved = prove_and_write(request, _prove)
+    return DeflectionResult(proved.certificate, proved.outcome.shortfall, proved.spared)
