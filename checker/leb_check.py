@@ -1,14 +1,8 @@
-"""A second auditor of leb-cert/1 certificates:  python leb_check.py FILE
+"""A second auditor of leb-cert/1 certificates. It exits with 0 if every claim is proved, with 1 if one is
+not, and with 2 if the file is malformed. It leaves signatures to ssh-keygen."""
 
-Exit status 0: every claim is proved. 1: some claim is not proved. 2: the file is malformed.
-Signatures are not checked; docs/format.md shows how to do that with ssh-keygen.
-
-It follows docs/format.md and docs/theory.md, and shares no code with leb-cert. All arithmetic is in
-exact rationals (fmpq) or in balls (arb). A comparison of balls is true only if it is certain.
-The parts are: reading, linear algebra, the mesh, polynomials, HHO, C1 functions, counting, the claims.
-"""
-
-from __future__ import annotations
+# It follows docs/format.md and docs/theory.md, and shares no code with leb-cert. All arithmetic is in
+# exact rationals (fmpq) or in balls (arb). A comparison of balls is true only if it is certain.
 
 import argparse
 import heapq
@@ -17,21 +11,25 @@ import re
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
 from functools import cache
 from itertools import combinations, combinations_with_replacement, product
 from math import factorial, prod
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 
 Vector = tuple[fmpq, ...]
+Rows = list[list[arb]]
 Edge = tuple[Vector, Vector]
 Simplex = tuple[int, ...]  # vertex numbers, in increasing order
 Powers = tuple[int, ...]  # the exponents of a monomial in the barycentric coordinates
+# A cell's matrices of a and b, and the global name of each row. None marks a row that a support removes.
+Element = tuple[arb_mat, arb_mat, list[Any]]
 
-FIXES_VALUE = ("clamped", "simply-supported")
-FIXES_SLOPE = ("clamped", "guided")
+VALUE, SLOPE = 0, 1
+SUPPORTS = ("clamped", "simply-supported", "guided", "free")
+FIXES = (("clamped", "simply-supported"), ("clamped", "guided"))  # those that fix the value, and the slope
 
 
 class Malformed(Exception):
@@ -53,69 +51,75 @@ def require(condition: object, message: str) -> None:
 
 
 # ---- Reading ---------------------------------------------------------------------------------------------
-
 MAX_BYTES, MAX_DIGITS, MAX_DEGREE = 2**27, 4000, 64
 DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 FRACTION = re.compile(r"([+-]?[0-9]+)/(0*[1-9][0-9]*)")
 
 
-@dataclass
-class Bound:
-    index: int
-    lower: fmpq
-    upper: fmpq | None
-    discrete: Vector
-    next_lower: fmpq | None
-    lowest_hz: fmpq | None
-    highest_hz: fmpq | None
-
-
-def record(value: Any, name: str, required: str, optional: str = "") -> dict[str, Any]:
-    expect(isinstance(value, dict), f"{name} must be an object")
-    for key in required.split():
-        expect(key in value, f"{name} lacks the key {key}")
-    for key in value:
-        expect(key in required.split() + optional.split(), f"{name} has the unknown key {key!a:.40}")
-    return value
-
-
-def items(value: Any, name: str, length: int | None = None) -> list[Any]:
-    expect(isinstance(value, list) and value, f"{name} must be a list, and not empty")
-    expect(length in (None, len(value)), f"{name} must have {length} entries")
-    return value
-
-
-def integer(value: Any, name: str, least: int = 1 - 2**53, most: int = 2**53 - 1) -> int:
-    expect(type(value) is int and least <= value <= most, f"{name} must be an integer, {least} to {most}")
-    return value
+# The form of a file. [x] is a list of any number of x, and (x, y) is a list of exactly these two.
+PAIR = ("number", "number")
+BOUND = {"index": "integer", "lower": "number", "upper": "number or null", "discrete": PAIR}
+FORM = {
+    "format": "string",
+    "bounds": [{**BOUND, "frequency_hz": ("number", "number or null"), "next_lower": "number"}],
+    "problem": {
+        "dimension": "integer",
+        "boundary": [{"support": "string", "edges": [(["number"], ["number"])]}],
+        "poisson": "number",
+        "material": {"young": "number", "density": "number", "thickness": "number", "length_unit": "number"},
+    },
+    "constants": {"alpha": PAIR, "beta": PAIR},
+    "method": {
+        "stabilization": "string",
+        "degree": "integer",
+        "sigma": "number",
+        "upper": {"element": "string", "degree": "integer"},
+    },
+    "mesh": {"vertices": [["number"]], "cells": [["integer"]]},
+    "provenance": "object",
+    "signatures": ["string"],
+}
+MAY_BE_NULL = ("upper", "material", "frequency_hz", "next_lower")
+MAY_BE_ABSENT = ("provenance", "signatures", "frequency_hz", "next_lower")
 
 
 def number(value: Any, name: str) -> fmpq:
     if type(value) is int:
-        return fmpq(integer(value, name))
+        return fmpq(parse(value, "integer", name))
     expect(isinstance(value, str), f"{name} must be an integer, or a number in a string")
     expect(len(value) <= MAX_DIGITS, f"{name} has too many digits")
     if match := FRACTION.fullmatch(value):
         return fmpq(int(match[1]), int(match[2]))
     if match := DECIMAL.fullmatch(value):
         sign, whole, decimals, exponent = match.groups(default="")
-        power = integer(int(exponent or 0), f"the exponent of {name}", -MAX_DIGITS, MAX_DIGITS)
-        return int(sign + whole + decimals) * fmpq(10) ** (power - len(decimals))
+        expect(abs(int(exponent or 0)) <= MAX_DIGITS, f"{name} has too large an exponent")
+        return int(sign + whole + decimals) * fmpq(10) ** (int(exponent or 0) - len(decimals))
     raise Malformed(f"{name} is not a number: {value!a:.40}")
 
 
-def number_or_null(value: Any, name: str) -> fmpq | None:
-    return None if value is None else number(value, name)
-
-
-def numbers(value: Any, name: str, length: int) -> Vector:
-    return tuple(number(entry, name) for entry in items(value, name, length))
-
-
-def positive(value: Any, name: str, exponent: int) -> fmpq:
-    result, most = number(value, name), fmpq(10) ** exponent
-    expect(1 / most <= result <= most, f"{name} must be from 1e-{exponent} to 1e{exponent}")
-    return result
+def parse(value: Any, form: Any, name: str) -> Any:
+    """Check a JSON value against a form. Lists become tuples, numbers rationals, and absent keys None."""
+    if isinstance(form, dict):
+        expect(isinstance(value, dict), f"{name} must be an object")
+        expect(set(value) <= set(form), f"{name} has unknown keys: {sorted(set(value) - set(form))!a:.60}")
+        result = dict.fromkeys(form)
+        for key in form:
+            if key not in value:
+                expect(key in MAY_BE_ABSENT, f"{name} lacks the key {key}")
+            elif value[key] is not None or key not in MAY_BE_NULL:
+                result[key] = parse(value[key], form[key], f"{name}.{key}")
+        return result
+    if isinstance(form, list | tuple):
+        expect(isinstance(value, list), f"{name} must be a list")
+        forms = form * len(value) if isinstance(form, list) else form
+        expect(len(value) == len(forms), f"{name} must have {len(forms)} entries")
+        return tuple(parse(entry, forms[i], f"{name}[{i}]") for i, entry in enumerate(value))
+    if form.startswith("number"):
+        return None if value is None and form == "number or null" else number(value, name)
+    kind = {"integer": int, "string": str, "object": dict}[form]
+    expect(type(value) is kind, f"{name} must be a JSON {form}")
+    expect(kind is not int or abs(value) < 2**53, f"{name} is too large")
+    return value
 
 
 def read_json(path: str) -> Any:
@@ -123,90 +127,49 @@ def read_json(path: str) -> Any:
         expect(len(dict(pairs)) == len(pairs), "an object repeats a key")
         return dict(pairs)
 
-    def refuse(word: str) -> None:
-        raise Malformed(f"{word} is not JSON")
-
     try:
         with open(path, "rb") as file:
             data = file.read(MAX_BYTES + 1)
         expect(len(data) <= MAX_BYTES, "the file is too large")
-        return json.loads(data, object_pairs_hook=without_repeats, parse_constant=refuse)
+        return json.loads(data, object_pairs_hook=without_repeats, parse_constant=int)  # int refuses NaN
     except (OSError, ValueError, RecursionError) as error:
         raise Malformed(f"cannot read the file as JSON: {error}") from None
 
 
-def read_bound(value: Any) -> Bound:
-    record(value, "a bound", "index lower upper discrete", "frequency_hz next_lower")
-    hertz = value.get("frequency_hz")
-    return Bound(
-        index=integer(value["index"], "index", 1),
-        lower=number(value["lower"], "lower"),
-        upper=number_or_null(value["upper"], "upper"),
-        discrete=numbers(value["discrete"], "discrete", 2),
-        next_lower=number_or_null(value.get("next_lower"), "next_lower"),
-        lowest_hz=None if hertz is None else number(items(hertz, "frequency_hz", 2)[0], "frequency_hz"),
-        highest_hz=None if hertz is None else number_or_null(hertz[1], "frequency_hz"),
-    )
-
-
 class Certificate:
-    """The content of a file. Only its form is checked here."""
+    """The content of a file. Only its form and its ranges are checked here."""
 
     def __init__(self, top: Any) -> None:
-        expect(isinstance(top, dict) and "format" in top, "this is not a certificate: it has no format")
-        expect(
-            top["format"] == "leb-cert/1", f"this auditor reads only leb-cert/1, not {top['format']!a:.40}"
-        )
-        record(top, "the file", "format bounds problem constants method mesh", "provenance signatures")
-        expect(isinstance(top.get("provenance", {}), dict), "provenance must be an object")
-        signatures = top.get("signatures", [])
-        expect(isinstance(signatures, list), "signatures must be a list")
-        expect(all(isinstance(text, str) for text in signatures), "a signature must be a string")
-        self.bounds = [read_bound(bound) for bound in items(top["bounds"], "bounds")]
-        self.read_problem(record(top["problem"], "problem", "dimension boundary poisson material"))
-        self.read_method(record(top["method"], "method", "stabilization degree sigma upper"))
-        constants = record(top["constants"], "constants", "alpha beta")
-        self.constants = {name: numbers(constants[name], name, 2) for name in constants}
-        mesh = record(top["mesh"], "mesh", "vertices cells")
-        self.vertices = [numbers(point, "a vertex", self.n) for point in items(mesh["vertices"], "vertices")]
-        self.cells = [
-            [integer(vertex, "a vertex number", 0) for vertex in items(cell, "a cell", self.n + 1)]
-            for cell in items(mesh["cells"], "cells")
-        ]
-
-    def read_problem(self, problem: dict[str, Any]) -> None:
-        self.n = n = integer(problem["dimension"], "dimension", 2, 3)
-        self.nu = number(problem["poisson"], "poisson")
-        expect(fmpq(-1, n - 1) < self.nu < 1, "poisson must lie between -1/(n-1) and 1")
-        self.material = None
-        if problem["material"] is not None:
-            expect(n == 2, "only a 2D problem may have a material")
-            material = record(problem["material"], "material", "young density thickness length_unit")
-            self.material = {name: positive(material[name], name, 30) for name in material}
-        self.facets: list[tuple[str, list[Edge]]] = []
-        for facet in items(problem["boundary"], "boundary"):
-            record(facet, "a facet", "support edges")
-            expect(facet["support"] in (*FIXES_VALUE, *FIXES_SLOPE, "free"), "a support is unknown")
-            pairs = [items(edge, "an edge", 2) for edge in items(facet["edges"], "edges")]
-            edges = [(numbers(start, "a point", n), numbers(end, "a point", n)) for start, end in pairs]
-            self.facets.append((facet["support"], edges))
-
-    def read_method(self, method: dict[str, Any]) -> None:
-        self.stabilization = method["stabilization"]
+        version = top.get("format") if isinstance(top, dict) else None
+        expect(version == "leb-cert/1", f"the format is {version!a:.40}; this auditor reads only leb-cert/1")
+        top = parse(top, FORM, "file")
+        problem, method, upper = top["problem"], top["method"], top["method"]["upper"]
+        self.bounds, self.constants, self.material = top["bounds"], top["constants"], problem["material"]
+        self.vertices, self.cells = top["mesh"]["vertices"], top["mesh"]["cells"]
+        self.facets = [(facet["support"], facet["edges"]) for facet in problem["boundary"]]
+        self.n, self.nu = n, nu = problem["dimension"], problem["poisson"]
+        self.k, self.sigma, self.stabilization = method["degree"], method["sigma"], method["stabilization"]
+        self.upper_degree = upper["degree"] if upper else 0
+        expect(n in (2, 3), "the dimension must be 2 or 3")
+        expect(fmpq(-1, n - 1) < nu < 1, "poisson must lie between -1/(n-1) and 1")
+        expect(self.bounds and min(b["index"] for b in self.bounds) >= 1, "bounds are needed, from index 1")
+        expect(all(len(e) == 1 if n == 2 else e for _, e in self.facets), "a facet has a wrong edge count")
+        expect(all(word in SUPPORTS for word, _ in self.facets), f"a support must be one of {SUPPORTS}")
+        ends = [end for _, edges in self.facets for edge in edges for end in edge]
+        expect(all(len(point) == n for point in (*ends, *self.vertices)), f"a point must have {n} numbers")
+        expect(all(len(cell) == n + 1 for cell in self.cells), f"a cell must have {n + 1} vertices")
         expect(self.stabilization in ("equilibrated", "trace"), "the stabilization is unknown")
-        self.k = integer(method["degree"], "degree", 0, MAX_DEGREE)
-        self.sigma = positive(method["sigma"], "sigma", 6)
-        self.upper_degree = 0  # stands for no C1 element
-        if method["upper"] is not None:
-            upper = record(method["upper"], "method.upper", "element degree")
-            element, least = ("argyris", 5) if self.n == 2 else ("zenisek-zhang", 9)
-            expect(upper["element"] == element, f"the element must be {element} in {self.n}D")
-            self.upper_degree = integer(upper["degree"], "the element's degree", least, MAX_DEGREE)
+        expect(0 <= self.k <= MAX_DEGREE, f"the degree must be from 0 to {MAX_DEGREE}")
+        expect(fmpq(1, 10**6) <= self.sigma <= 10**6, "sigma must be from 1e-6 to 1e6")
+        for name, value in (self.material or {}).items():
+            expect(n == 2 and fmpq(1, 10**30) <= value <= 10**30, f"{name} needs 2D, and 1e-30 to 1e30")
+        if upper:
+            element, least = ("argyris", 5) if n == 2 else ("zenisek-zhang", 9)
+            expect(upper["element"] == element, f"the element must be {element} in {n}D")
+            expect(least <= upper["degree"] <= MAX_DEGREE, f"{element} takes degrees {least} to {MAX_DEGREE}")
 
 
 # ---- Linear algebra --------------------------------------------------------------------------------------
-
-
 def minus(a: Vector, b: Vector) -> Vector:
     return tuple(x - y for x, y in zip(a, b, strict=True))
 
@@ -228,7 +191,7 @@ def exact(rows: Sequence[Sequence[Any]], width: int) -> fmpq_mat:
     return fmpq_mat(len(rows), width, [entry for row in rows for entry in row])
 
 
-def block(rows: list[list[arb]], down: Sequence[int], across: Sequence[int]) -> arb_mat:
+def block(rows: Rows, down: Sequence[int], across: Sequence[int]) -> arb_mat:
     return arb_mat(len(down), len(across), [rows[i][j] for i in down for j in across])
 
 
@@ -249,12 +212,11 @@ def echelon(matrix: fmpq_mat) -> tuple[list[list[fmpq]], list[int]]:
 def kernel(matrix: fmpq_mat) -> list[Vector]:
     """A basis of the vectors that are orthogonal to all rows."""
     rows, pivots = echelon(matrix)
-    basis = []
-    for free in range(matrix.ncols()):
-        if free not in pivots:
-            entries = {pivot: -row[free] for pivot, row in zip(pivots, rows, strict=True)} | {free: 1}
-            basis.append(tuple(fmpq(entries.get(j, 0)) for j in range(matrix.ncols())))
-    return basis
+    vectors = []
+    for free in sorted(set(range(matrix.ncols())) - set(pivots)):
+        entries = {pivot: -row[free] for pivot, row in zip(pivots, rows, strict=True)} | {free: 1}
+        vectors.append(tuple(fmpq(entries.get(j, 0)) for j in range(matrix.ncols())))
+    return vectors
 
 
 def normal(face: Sequence[Vector]) -> Vector:
@@ -271,9 +233,7 @@ def combine(factors: fmpq_mat, tables: list[list[arb_mat]]) -> arb_mat:
 def diagonalizer(matrix: arb_mat) -> tuple[arb_mat, list[int]]:
     """Propose X and signs such that X' M X is close to diag(signs). No proof relies on the result."""
     size, rows = matrix.nrows(), matrix.mid().tolist()
-    if size == 1:
-        if rows[0][0] == 0:
-            raise ZeroDivisionError
+    if size == 1:  # A zero gives NaN, which fails the caller's check.
         return arb_mat([[abs(rows[0][0]).rsqrt().mid()]]), [1 if rows[0][0] > 0 else -1]
     head, tail = range(size // 2), range(size // 2, size)
     first, signs = diagonalizer(block(rows, head, head))
@@ -286,8 +246,6 @@ def diagonalizer(matrix: arb_mat) -> tuple[arb_mat, list[int]]:
 
 
 # ---- The mesh (theory.md, "The mesh", whose numbers the comments use) ------------------------------------
-
-
 def sides(simplex: Simplex) -> list[Simplex]:
     return list(combinations(simplex, len(simplex) - 1))
 
@@ -308,6 +266,10 @@ def pieces(simplices: Iterable[Simplex]) -> list[Simplex]:
     return seeds
 
 
+def lifted(points: Sequence[Vector]) -> fmpq_mat:
+    return fmpq_mat([[1, *point] for point in points]).transpose()
+
+
 def meet_properly(first: Sequence[Vector], second: Sequence[Vector]) -> bool:
     """Whether two simplices meet only in the hull of their common vertices.
 
@@ -315,10 +277,6 @@ def meet_properly(first: Sequence[Vector], second: Sequence[Vector]) -> bool:
     negative only at vertices of the second. Then a minimal dependency does so too. Each minimal one is the
     only dependency among some rank + 1 of the points.
     """
-
-    def lifted(points: Sequence[Vector]) -> fmpq_mat:
-        return fmpq_mat([[1, *point] for point in points]).transpose()
-
     points = list({*first, *second})
     for subset in combinations(points, lifted(points).rank() + 1):
         for weights in kernel(lifted(subset)):
@@ -346,18 +304,14 @@ def joined(edges: set[Edge]) -> list[Edge]:
     return segments
 
 
-def covers(edges: list[Edge], point: Vector, outward: Vector) -> bool:
+def covers(edges: Sequence[Edge], point: Vector, outward: Vector) -> bool:
     """Whether a facet contains a point of its own line or plane."""
     if len(point) == 2:
         return any(dot(minus(start, point), minus(end, point)) < 0 for start, end in edges)
-    dropped = next(axis for axis in range(3) if outward[axis] != 0)
-    x, y = (axis for axis in range(3) if axis != dropped)
-    crossings = 0
-    for start, end in edges:
-        a, b = minus(start, point), minus(end, point)
-        if (a[y] > 0) != (b[y] > 0) and (a[x] * b[y] - b[x] * a[y]) / (b[y] - a[y]) > 0:
-            crossings += 1
-    return crossings % 2 == 1
+    x, y = (1, 2) if outward[0] != 0 else (0, 2) if outward[1] != 0 else (0, 1)
+    rim = [(minus(start, point), minus(end, point)) for start, end in edges]
+    crossings = [(a[x] * b[y] - b[x] * a[y]) / (b[y] - a[y]) for a, b in rim if (a[y] > 0) != (b[y] > 0)]
+    return sum(position > 0 for position in crossings) % 2 == 1  # A ray along x leaves the facet.
 
 
 class Mesh:
@@ -367,7 +321,7 @@ class Mesh:
         self.n, stated = certificate.n, certificate.vertices
         require(len(set(stated)) == len(stated), "two vertices of the mesh coincide")  # 1
         used = {vertex for cell in certificate.cells for vertex in cell}
-        require(used == set(range(len(stated))), "a vertex of the mesh is unused or missing")
+        require(used and used == set(range(len(stated))), "a vertex of the mesh is unused or missing")
         # Numbered by position, translated cells list their vertices alike, and can share their matrices.
         self.vertices = sorted(stated)
         renumbered = {point: i for i, point in enumerate(self.vertices)}
@@ -388,7 +342,7 @@ class Mesh:
         return [self.vertices[i] for i in simplex]
 
     def check_faces(self) -> None:
-        normals = defaultdict(list)
+        normals: dict[Simplex, list[Vector]] = defaultdict(list)
         for index, cell in enumerate(self.cells):
             require(fmpq_mat(spokes(self.points(cell))).det() != 0, "a cell of the mesh is flat")  # 1
             inside = centre(self.points(cell))
@@ -411,30 +365,21 @@ class Mesh:
             for vertex in face:
                 fans[vertex].append(tuple(other for other in face if other != vertex))
         require(all(len(pieces(fan)) == 1 for fan in fans.values()), touching)
-        # Sweep along the first axis. Only faces whose bounding boxes meet can meet.
-        active: list[tuple[list[Vector], Vector, Vector]] = []
-        for face in sorted(self.outward):
-            points = self.points(face)
-            low, high = tuple(map(min, *points)), tuple(map(max, *points))
-            active = [entry for entry in active if entry[2][0] >= low[0]]
-            for other, other_low, other_high in active:
-                if all(low[i] <= other_high[i] and other_low[i] <= high[i] for i in range(self.n)):
-                    require(meet_properly(points, other), touching)
-            active.append((points, low, high))
+        boxes = [(p, [*map(min, *p)], [*map(max, *p)]) for p in map(self.points, self.outward)]
+        for (first, low, high), (second, other_low, other_high) in combinations(boxes, 2):
+            if all(low[i] <= other_high[i] and other_low[i] <= high[i] for i in range(self.n)):
+                require(meet_properly(first, second), touching)
         for face in pieces(self.outward):
-            point = centre(self.points(face))
-            require(sum(self.contains(cell, point) for cell in self.cells) == 1, "cells of the mesh overlap")
+            point = lifted([centre(self.points(face))])
+            barycentric = (lifted(self.points(cell)).solve(point).entries() for cell in self.cells)
+            require(sum(min(weights) >= 0 for weights in barycentric) == 1, "cells of the mesh overlap")
 
-    def contains(self, cell: Simplex, point: Vector) -> bool:
-        corners = fmpq_mat([[1, *corner] for corner in self.points(cell)]).transpose()
-        return min(corners.solve(fmpq_mat(self.n + 1, 1, [1, *point])).entries()) >= 0
-
-    def check_boundary(self, facets: list[tuple[str, list[Edge]]]) -> dict[Simplex, str]:
+    def check_boundary(self, facets: list[tuple[str, Sequence[Edge]]]) -> dict[Simplex, str]:
         """6: give each face the support at its centre, and check that this has the stated normal form."""
         wrong = "the mesh's boundary is not the stated one, in normal form"
 
         @cache
-        def facets_in(out: Vector, level: fmpq) -> list[tuple[str, list[Edge]]]:
+        def facets_in(out: Vector, level: fmpq) -> list[tuple[str, Sequence[Edge]]]:
             return [f for f in facets if all(dot(out, end) == level for edge in f[1] for end in edge)]
 
         support = {}
@@ -456,17 +401,13 @@ class Mesh:
         require(sorted(computed) == sorted((word, sorted(edges)) for word, edges in facets), wrong)
         return support
 
-    def held(self, part: Simplex, words: Sequence[str]) -> list[Simplex]:
-        """The boundary faces that contain this part and have one of these supports."""
-        return [face for face in self.boundary_at.get(part, []) if self.support[face] in words]
-
     def rigid_motions(self) -> int:
         """The dimension of the affine functions c + g.x that meet the supports."""
         rows: list[list[Any]] = []
         for face, word in self.support.items():
-            if word in FIXES_VALUE:
+            if word in FIXES[VALUE]:
                 rows += [[1, *point] for point in self.points(face)]
-            if word in FIXES_SLOPE:
+            if word in FIXES[SLOPE]:
                 rows.append([0, *self.outward[face]])
         return len(kernel(exact(rows, self.n + 1)))
 
@@ -476,10 +417,11 @@ class Shape:
 
     def __init__(self, vectors: tuple[Vector, ...], nu: fmpq) -> None:
         n = len(vectors)
-        self.points = [(fmpq(0),) * n, *vectors]
+        points = [(fmpq(0),) * n, *vectors]
+        self.normals = {face: normal([points[i] for i in face]) for face in sides(tuple(range(n + 1)))}
         self.inverse = fmpq_mat(vectors).inv()
         self.volume = abs(fmpq_mat(vectors).det()) / factorial(n)
-        edges = [minus(b, a) for a, b in combinations(self.points, 2)]
+        edges = [minus(b, a) for a, b in combinations(points, 2)]
         self.h_squared = max(dot(e, e) for e in edges)
         # The products C^-1 (e e') : (f f'). The second derivative along e is (e e') : Hess v, so
         # C Hess u : Hess v is the sum of stiffness[e, f] * (d_e d_e u) * (d_f d_f v).
@@ -493,22 +435,8 @@ class Shape:
         rates = (fmpq_mat([vector]) * self.inverse).entries()
         return (-sum(rates), *rates)
 
-    def normal(self, face: Simplex) -> Vector:
-        return normal([self.points[i] for i in face])
-
-
-@dataclass
-class Element:
-    """A cell's matrices of a and b, and the global name of each row. None marks a row that is left out."""
-
-    a: arb_mat
-    b: arb_mat
-    unknowns: list[Any]
-
 
 # ---- Polynomials in the barycentric coordinates of a cell, whose vertices are now 0, ..., n --------------
-
-
 @cache
 def ring(n: int) -> fmpq_mpoly_ctx:
     return fmpq_mpoly_ctx.get(("l", n + 1), "lex")
@@ -549,18 +477,14 @@ def along(n: int, start: int, end: int) -> Vector:
     return tuple(fmpq(int(i == end) - int(i == start)) for i in range(n + 1))
 
 
-def edge_directions(n: int) -> list[Vector]:
-    return [along(n, start, end) for start, end in combinations(range(n + 1), 2)]
+EDGES = {n: [along(n, *pair) for pair in combinations(range(n + 1), 2)] for n in (2, 3)}
 
 
-@cache
-def mean(powers: Powers, dimension: int) -> fmpq:
-    """The mean of a monomial over a simplex that has all of its coordinates (Dirichlet's formula)."""
-    return fmpq(factorial(dimension) * prod(map(factorial, powers)), factorial(sum(powers) + dimension))
-
-
-def gram(left: list[Powers], right: list[Powers], dimension: int) -> fmpq_mat:
-    return fmpq_mat([[mean(tuple(map(int.__add__, a, b)), dimension) for b in right] for a in left])
+def gram(left: list[Powers], right: list[Powers], d: int) -> fmpq_mat:
+    """The means of the monomials' products over a d-simplex that has all their coordinates (Dirichlet)."""
+    sums = ([i + j for i, j in zip(a, b, strict=True)] for a, b in product(left, right))
+    means = [fmpq(factorial(d) * prod(map(factorial, powers)), factorial(sum(powers) + d)) for powers in sums]
+    return fmpq_mat(len(left), len(right), means)
 
 
 def tabulate(rows: Sequence[Iterable[tuple[Any, fmpq]]], columns: Sequence[Any]) -> fmpq_mat:
@@ -575,14 +499,11 @@ def tabulate(rows: Sequence[Iterable[tuple[Any, fmpq]]], columns: Sequence[Any])
 
 def second_derivatives(n: int, source: list[Powers], target: list[Powers]) -> list[fmpq_mat]:
     """For each edge, the coefficients of the second derivatives along it. A row is a source monomial."""
-    return [
-        tabulate([terms(derivative(derivative(monomial(powers), e), e)) for powers in source], target)
-        for e in edge_directions(n)
-    ]
+    rows = [[derivative(derivative(monomial(a), e), e) for a in source] for e in EDGES[n]]
+    return [tabulate([terms(q) for q in row], target) for row in rows]
 
 
 # ---- The HHO problem (theory.md, "The HHO element" and "The stabilizations") -----------------------------
-
 # (part, slope, powers) is the mean over the part of the monomial times v, or times a slope of v if `slope`.
 # In the tables that slope is along `transversal`. In the global unknowns it is along `normal`.
 Moment = tuple[Simplex, bool, Powers]
@@ -628,14 +549,18 @@ class Hho:
         # R is fixed by the energy against each polynomial, and by the means of v and of its gradient.
         # The means take the first n + 1 rows, where the polynomial is affine and the energy is zero.
         low = basis(n, cell, k)
-        hessians = [tabulate(self.hessian_moments(low, e), self.moments) for e in edge_directions(n)]
+        hessians = [[by_parts(cell, monomial(a), e, e) for a in low] for e in EDGES[n]]  # formula (2)
+        weights = [tabulate(rows, self.moments) for rows in hessians]
         seconds = second_derivatives(n, self.polynomials, low)
-        self.energy = [[arb_mat(second * hessian) for hessian in hessians] for second in seconds]
-        one = ring(n).constant(1)
+        self.energy = [[arb_mat(second * weight) for weight in weights] for second in seconds]
+        one = monomial(self.polynomials[0])
         means = [list(by_parts(cell, one))] + [list(by_parts(cell, one, along(n, 0, i))) for i in cell[1:]]
         means += [[] for _ in self.polynomials[n + 1 :]]
         self.means = arb_mat(tabulate(means, self.moments))
-        self.squares = [self.mean_square(*group) for group in self.groups]
+        self.squares = []  # for each group, the mean square of the polynomial that has its moments
+        for part, slope, group in self.groups:
+            pick = tabulate([[((part, slope, powers), 1)] for powers in group], self.moments)
+            self.squares.append(arb_mat(pick.transpose() * gram(group, group, len(part) - 1).inv() * pick))
         if certificate.stabilization == "equilibrated":
             with ctx.workprec(2 * ctx.prec):
                 self.functionals, self.field_products = self.least_norm_fields()
@@ -652,20 +577,11 @@ class Hho:
             rows += (gram(group, local, len(part) - 1) * traces.transpose()).tolist()
         return fmpq_mat(rows)
 
-    def hessian_moments(self, group: list[Powers], e: Vector) -> list[list[tuple[Moment, fmpq]]]:
-        """Formula (2) for the tensor fields q e e', with q in the group."""
-        return [list(by_parts(self.cell, monomial(powers), e, e)) for powers in group]
-
-    def mean_square(self, part: Simplex, slope: bool, group: list[Powers]) -> arb_mat:
-        """The mean square of the polynomial that has a group's moments, as a form on all moments."""
-        pick = tabulate([[((part, slope, powers), 1)] for powers in group], self.moments)
-        return arb_mat(pick.transpose() * gram(group, group, len(part) - 1).inv() * pick)
-
     def least_norm_fields(self) -> tuple[arb_mat, list[list[arb_mat]]]:
         """The functionals of the fields tau_i, and the mean products of their components."""
         n, size = self.n, len(self.moments)
-        group, edges = basis(n, self.cell, self.k + 4), edge_directions(n)
-        rows = [row for e in edges for row in self.hessian_moments(group, e)]
+        group, edges = basis(n, self.cell, self.k + 4), EDGES[n]
+        rows = [list(by_parts(self.cell, monomial(a), e, e)) for e in edges for a in group]  # fields l^a e e'
         others = sorted({moment for row in rows for moment, _ in row} - set(self.moments))
         weights = tabulate(rows, self.moments + others).transpose().tolist()
         # The rows of `fields` are an exact basis of Sigma: they have no weight outside the unknowns.
@@ -693,9 +609,8 @@ class Hho:
     def matrices(self, shape: Shape) -> tuple[arb_mat, arb_mat]:
         """The cell's share of a_h and b_h, in the global unknowns."""
         rows: list[Iterable[tuple[Moment, fmpq]]] = []
-        normals = {face: shape.normal(face) for face in sides(self.cell)}
         for part, slope, powers in self.moments:
-            directions = [shape.direction(normals[part])] if slope else []
+            directions = [shape.direction(shape.normals[part])] if slope else []
             rows.append(by_parts(part, monomial(powers), *directions))
         to_global = tabulate(rows, self.moments)
         from_global = arb_mat(to_global.inv())
@@ -710,7 +625,7 @@ class Hho:
             weight = arb_mat(len(rows), len(rows))
             for (part, slope, _), square in zip(self.groups, self.squares, strict=True):
                 if slope:
-                    weight += square / arb(shape.h_squared * dot(normals[part], normals[part]))
+                    weight += square / arb(shape.h_squared * dot(shape.normals[part], shape.normals[part]))
                 else:
                     weight += square * arb((2 if len(part) == self.n - 1 else 1) / shape.h_squared**2)
             residual = arb_mat(to_global) * residual
@@ -723,20 +638,18 @@ def hho_elements(certificate: Certificate, mesh: Mesh) -> list[Element]:
     """The pencil (a_h, b_h). Cells list their vertices in increasing order, so they agree on each moment."""
     hho = Hho(certificate)
     matrices = cache(lambda vectors: hho.matrices(Shape(vectors, certificate.nu)))
-    elements = []
+    elements: list[Element] = []
     for cell in mesh.cells:
         unknowns = []
         for part, slope, powers in hho.moments:
             where = tuple(cell[i] for i in part)
-            fixed = mesh.held(where, FIXES_SLOPE if slope else FIXES_VALUE)
+            fixed = any(mesh.support[face] in FIXES[slope] for face in mesh.boundary_at[where])
             unknowns.append(None if fixed else (where, slope, tuple(powers[i] for i in part)))
-        a, b = matrices(spokes(mesh.points(cell)))
-        elements.append(Element(a, b, unknowns))
+        elements.append((*matrices(spokes(mesh.points(cell))), unknowns))
     return elements
 
 
 # ---- C1 functions (format.md, "The C1 spaces"; theory.md, "Upper bounds") --------------------------------
-
 # Smoothness across a vertex, an edge, ..., the cell.
 SMOOTHNESS = {2: (2, 1, 0), 3: (4, 2, 1, 0)}
 
@@ -765,12 +678,12 @@ def normal_derivatives(mesh: Mesh, part: Simplex, order: int) -> list[tuple[tupl
     """A basis of the derivatives of one order across a part, and whether the supports leave each free."""
     n, within = mesh.n, spokes(mesh.points(part))
     fixed: list[tuple[Vector, ...]] = []
-    for face in mesh.boundary_at.get(part, []):
+    for face in mesh.boundary_at[part]:
         across = normal(mesh.points(face))
         tangents = kernel(exact([*within, across], n))
-        if mesh.support[face] in FIXES_VALUE:
+        if mesh.support[face] in FIXES[VALUE]:
             fixed += combinations_with_replacement(tangents, order)
-        if mesh.support[face] in FIXES_SLOPE and order > 0:
+        if mesh.support[face] in FIXES[SLOPE] and order > 0:
             fixed += [(across, *more) for more in combinations_with_replacement(tangents, order - 1)]
     candidates = fixed + list(combinations_with_replacement(kernel(exact(within, n)), order))
     symbols = [terms(linear_product(n - 1, directions)) for directions in candidates]
@@ -801,9 +714,8 @@ def c1_elements(certificate: Certificate, mesh: Mesh) -> list[Element]:
         shape = Shape(vectors, certificate.nu)
         functions = coefficient_rows(shape, list(wanted), group).inv()  # one in each column
         traces = {}
-        for face, order in product(sides(whole), (0, 1)):
-            directions = (shape.normal(face),) * order
-            on_face = [(directions, powers) for powers in homogeneous(n, face, degree - order)]
+        for face, order in product(sides(whole), (VALUE, SLOPE)):
+            on_face = [((shape.normals[face],) * order, a) for a in homogeneous(n, face, degree - order)]
             columns = (coefficient_rows(shape, on_face, group) * functions).transpose().tolist()
             traces[face, order] = {i: column for i, column in enumerate(columns) if any(column)}
         balls, volume = arb_mat(functions), arb(shape.volume)
@@ -821,7 +733,7 @@ def c1_elements(certificate: Certificate, mesh: Mesh) -> list[Element]:
                 wanted.append((directions, powers))
                 unknowns.append((where, i, tuple(powers[j] for j in part)) if free else None)
         a, b, traces = build(spokes(mesh.points(cell)), tuple(wanted))
-        elements.append(Element(a, b, unknowns))
+        elements.append((a, b, unknowns))
         for (face, order), columns in traces.items():
             named = {unknowns[i]: column for i, column in columns.items() if unknowns[i] is not None}
             all_traces[tuple(cell[i] for i in face), order].append(named)
@@ -832,37 +744,34 @@ def c1_elements(certificate: Certificate, mesh: Mesh) -> list[Element]:
 def check_admissible(mesh: Mesh, traces: dict[tuple[Simplex, int], list[dict[Any, list[fmpq]]]]) -> None:
     """Prove that each function is C1 and meets the supports, however it was built.
 
-    For each face, for the value (0) and the slope (1), and for each neighbour, `traces` holds the exact
+    For each face, for the value and the slope, and for each neighbour, `traces` holds the exact
     coefficients of the functions that do not vanish there.
     """
-    for face, order in product(mesh.neighbours, (0, 1)):
+    for face, order in product(mesh.neighbours, (VALUE, SLOPE)):
         seen = traces[face, order]
         if face not in mesh.support:
             require(seen[0] == seen[1], "a trial function is not C1")
-        elif mesh.support[face] in (FIXES_VALUE, FIXES_SLOPE)[order]:
+        elif mesh.support[face] in FIXES[order]:
             require(not seen[0], "a trial function does not meet a support")
 
 
 # ---- Counting (theory.md, "Counting in balls") -----------------------------------------------------------
-
 # With the side UP every rounding makes the form larger, so the count is at most the true one.
 # With DOWN it makes the form smaller, so the count is at least the true one.
 UP, DOWN = 1, -1
 
 
-def round_form(matrix: arb_mat, side: int) -> tuple[arb_mat, list[arb]]:
-    """An exact symmetric C and a list d with side * (C + diag(d) - S) >= 0 for each symmetric S enclosed."""
+def round_form(matrix: arb_mat, side: int) -> Rows:
+    """Narrow balls around one symmetric matrix that lies on this side of each symmetric one enclosed."""
     matrix = (matrix + matrix.transpose()) / 2
     middle, size = matrix.mid(), matrix.nrows()
     weights = [abs(middle[i, i]).rsqrt().mid() if middle[i, i] != 0 else arb(1) for i in range(size)]
     # The balls of matrix - middle are centred at zero, so they also hold the errors' absolute values.
     sums = (matrix - middle) * arb_mat(size, 1, weights)
-    return middle, [side * (sums[i, 0] / weights[i]).abs_upper() for i in range(size)]
+    return (middle + diagonal([side * (sums[i, 0] / weights[i]).abs_upper() for i in range(size)])).tolist()
 
 
-def eliminate(
-    rows: list[list[arb]], pivots: Sequence[int], rest: Sequence[int], side: int
-) -> tuple[int, Any]:
+def eliminate(rows: Rows, pivots: Sequence[int], rest: Sequence[int], side: int) -> tuple[int, Rows]:
     """Round the form to one side, and return n_- of its pivot block and its Schur complement (Haynsworth)."""
     schur, negatives = block(rows, rest, rest), 0
     if pivots:
@@ -878,8 +787,7 @@ def eliminate(
         inverse = diagonal([1 / (sign + side * entry) for sign, entry in zip(signs, slack, strict=True)])
         coupling = change.transpose() * block(rows, pivots, rest)
         schur, negatives = schur - coupling.transpose() * (inverse * coupling), signs.count(-1)
-    middle, shifts = round_form(schur, side)
-    return negatives, (middle + diagonal(shifts)).tolist()
+    return negatives, round_form(schur, side)
 
 
 def merge_order(mesh: Mesh) -> list[tuple[int, int]]:
@@ -890,38 +798,34 @@ def merge_order(mesh: Mesh) -> list[tuple[int, int]]:
     while queue:
         estimate, face = heapq.heappop(queue)
         kept, absorbed = inner[face]
-        if kept == absorbed:
-            continue
         cost = len(rims[kept] ^ rims[absorbed])
         if cost > estimate:
             heapq.heappush(queue, (cost, face))
-            continue
-        for other in rims[absorbed]:
-            inner[other] = [kept if cell == absorbed else cell for cell in inner[other]]
-        rims[kept] ^= rims[absorbed]
-        order.append((kept, absorbed))
+        elif kept != absorbed:
+            for other in rims[absorbed]:
+                inner[other] = [kept if cell == absorbed else cell for cell in inner[other]]
+            rims[kept] ^= rims[absorbed]
+            order.append((kept, absorbed))
     return order
 
 
 def count(elements: list[Element], order: list[tuple[int, int]], shift: fmpq, side: int) -> int:
     """A bound on n_-(a - shift b): from below for UP, from above for DOWN."""
-    owners = Counter(name for element in elements for name in element.unknowns)  # how many fronts have each
+    owners = Counter(name for _, _, names in elements for name in names)  # how many fronts have each unknown
 
     def split(names: list[Any]) -> tuple[tuple[int, ...], tuple[int, ...]]:
-        present = [i for i, name in enumerate(names) if name is not None]
-        return tuple(i for i in present if owners[names[i]] == 1), tuple(
-            i for i in present if owners[names[i]] > 1
-        )
+        pivots = tuple(i for i, name in enumerate(names) if name is not None and owners[name] == 1)
+        return pivots, tuple(i for i, name in enumerate(names) if name is not None and owners[name] > 1)
 
     total, fronts, done = 0, {}, {}
-    for index, element in enumerate(elements):
-        pivots, rest = split(element.unknowns)
-        key = (id(element.a), pivots, rest)  # Cells of one shape share their matrices.
+    for index, (a, b, names) in enumerate(elements):
+        pivots, rest = split(names)
+        key = (id(a), pivots, rest)  # Cells of one shape share their matrices.
         if key not in done:
-            done[key] = eliminate((element.a - element.b * arb(shift)).tolist(), pivots, rest, side)
+            done[key] = eliminate((a - b * arb(shift)).tolist(), pivots, rest, side)
         negatives, schur = done[key]
         total += negatives
-        fronts[index] = [element.unknowns[i] for i in rest], schur
+        fronts[index] = [names[i] for i in rest], schur
     for kept, absorbed in order:
         children = [fronts.pop(kept), fronts.pop(absorbed)]
         names = list(dict.fromkeys(children[0][0] + children[1][0]))
@@ -942,24 +846,21 @@ def count(elements: list[Element], order: list[tuple[int, int]], shift: fmpq, si
 
 
 # ---- The claims (theory.md, "What an audit proves") ------------------------------------------------------
-
-
-@dataclass
-class Statement:
-    """Eigenvalue `index` of a pencil is at least `value` (side DOWN), or is below it (side UP)."""
+class Statement(NamedTuple):
+    """Eigenvalue j of a pencil is at least `value` (side DOWN), or is below it (side UP)."""
 
     side: int
-    index: int
+    j: int
     value: fmpq
     claim: str
 
-    def implies(self, other: Statement) -> bool:
-        by_index, by_value = self.index - other.index, other.value - self.value
-        return self.side == other.side and self.side * by_index >= 0 and self.side * by_value >= 0
+    def implies(self, other: "Statement") -> bool:
+        stronger = self.side * (self.j - other.j) >= 0 and self.side * (other.value - self.value) >= 0
+        return self.side == other.side and stronger
 
 
 def prove(statements: list[Statement], build: Callable[[], list[Element]], mesh: Mesh, bits: int) -> None:
-    """Prove statements with positive values about one pencil. Raise the precision where they are undecided."""
+    """Prove statements with positive values about one pencil. Raise the precision while undecided."""
     pending: list[Statement] = []
     for statement in statements:
         if not any(other.implies(statement) for other in pending):
@@ -970,22 +871,19 @@ def prove(statements: list[Statement], build: Callable[[], list[Element]], mesh:
         # A pivot block may be singular at just the stated value, so prove a slightly stronger statement.
         shift = statement.value * (1 - side * fmpq(1, 2 ** (ctx.prec // 3)))
         negatives = count(elements, order, shift, side)
-        return negatives >= statement.index if side == UP else negatives < statement.index
+        return negatives >= statement.j if side == UP else negatives < statement.j
 
     for precision in (bits, 2 * bits, 4 * bits):
-        if not pending:
-            return
-        try:
-            with ctx.workprec(precision):
-                elements = build()
-                while pending and holds(elements, pending[0], pending[0].side):
-                    print(f"  ok: {pending.pop(0).claim}", file=sys.stderr, flush=True)
-                if pending and holds(elements, pending[0], -pending[0].side):
-                    raise NotProved(f"{pending[0].claim} does not follow from this mesh and method")
-        except ZeroDivisionError:  # A matrix could not be told from a singular one.
-            continue
-    if pending:
-        raise NotProved(f"{pending[0].claim} is undecided at {precision} bits")
+        # ZeroDivisionError says that a matrix could not be told from a singular one.
+        with ctx.workprec(precision), suppress(ZeroDivisionError):
+            elements = build() if pending else []
+            while pending and holds(elements, pending[0], pending[0].side):
+                print(f"  counted: {pending.pop(0).claim}", file=sys.stderr, flush=True)
+            if not pending:
+                return
+            if holds(elements, pending[0], -pending[0].side):
+                raise NotProved(f"{pending[0].claim} does not follow from this mesh and method")
+    raise NotProved(f"{pending[0].claim} is undecided at {precision} bits")
 
 
 def ends(ball: arb) -> Vector:
@@ -1001,29 +899,26 @@ def check_constants(certificate: Certificate, mesh: Mesh) -> tuple[fmpq, fmpq]:
     edges = (minus(a, b) for cell in mesh.cells for a, b in combinations(mesh.points(cell), 2))
     h4 = max(dot(e, e) for e in edges) ** 2
     if certificate.stabilization == "equilibrated":
-        alpha = (certificate.sigma,) * 2
-        beta = (h4 / (16 * c * p * (p + 1) * (p + n + 1) * (p + n + 2)),) * 2
-        enclosures: dict[str, Vector] = {"alpha": alpha, "beta": beta}
+        alpha: Vector = (certificate.sigma,) * 2
+        beta: Vector = (h4 / (16 * c * p * (p + 1) * (p + n + 1) * (p + n + 2)),) * 2
     else:
         pi = arb.pi()
         trace = (2 + (n + 1) / pi) / pi
         factor = 1 / pi**4 + trace / pi**2 + trace + trace * (2 / pi + n / pi**2)
-        enclosures = {"alpha": ends(arb(certificate.sigma / c) * factor), "beta": ends(arb(h4 / c) / pi**4)}
-    for name, (low, high) in enclosures.items():
+        alpha, beta = ends(arb(certificate.sigma / c) * factor), ends(arb(h4 / c) / pi**4)
+    for name, (low, high) in (("alpha", alpha), ("beta", beta)):
         stated = certificate.constants[name]
         require(stated[0] <= low and high <= stated[1], f"constants.{name} does not enclose {name}")
-    return enclosures["alpha"][1], enclosures["beta"][1]
+    return alpha[1], beta[1]
 
 
 def eigenvalue_at(certificate: Certificate, hertz: fmpq) -> Vector:
     """An interval around the eigenvalue that has this frequency. It keeps the sign of a negative one."""
     material = certificate.material
-    if material is None:
-        raise NotProved("a frequency needs a material")
-    factor = 48 * (1 - certificate.nu**2) * material["density"] * material["length_unit"] ** 4
-    return ends(
-        arb(hertz * abs(hertz) * factor / material["young"] / material["thickness"] ** 2) * arb.pi() ** 2
-    )
+    require(material, "a frequency needs a material")
+    rigidity = material["young"] * material["thickness"] ** 2 / (12 * (1 - certificate.nu**2))
+    factor = material["density"] * material["length_unit"] ** 4 / rigidity
+    return ends((2 * arb.pi()) ** 2 * arb(hertz * abs(hertz) * factor))
 
 
 def translate(certificate: Certificate, mesh: Mesh) -> tuple[list[Statement], list[Statement]]:
@@ -1054,18 +949,18 @@ def translate(certificate: Certificate, mesh: Mesh) -> tuple[list[Statement], li
         at_most(c1, index, value, claim)
 
     for bound in certificate.bounds:
-        j = bound.index
-        lower(j, bound.lower, f"lower of index {j}")
-        at_least(j, bound.discrete[0], f"the lower end of discrete of index {j}")
-        at_most(hho, j, bound.discrete[1], f"the upper end of discrete of index {j}")
-        if bound.next_lower is not None:
-            lower(j + 1, bound.next_lower, f"next_lower of index {j}")
-        if bound.upper is not None:
-            upper(j, bound.upper, f"upper of index {j}")
-        if bound.lowest_hz is not None:
-            lower(j, eigenvalue_at(certificate, bound.lowest_hz)[1], f"the lower frequency of index {j}")
-        if bound.highest_hz is not None:
-            upper(j, eigenvalue_at(certificate, bound.highest_hz)[0], f"the upper frequency of index {j}")
+        j, (lowest, highest) = bound["index"], bound["frequency_hz"] or (None, None)
+        lower(j, bound["lower"], f"lower of index {j}")
+        at_least(j, bound["discrete"][0], f"the lower end of discrete of index {j}")
+        at_most(hho, j, bound["discrete"][1], f"the upper end of discrete of index {j}")
+        if bound["next_lower"] is not None:
+            lower(j + 1, bound["next_lower"], f"next_lower of index {j}")
+        if bound["upper"] is not None:
+            upper(j, bound["upper"], f"upper of index {j}")
+        if lowest is not None:
+            lower(j, eigenvalue_at(certificate, lowest)[1], f"the lower frequency of index {j}")
+        if highest is not None:
+            upper(j, eigenvalue_at(certificate, highest)[0], f"the upper frequency of index {j}")
     return hho, c1
 
 
@@ -1084,20 +979,15 @@ def audit(certificate: Certificate) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", metavar="FILE", help="a leb-cert/1 certificate")
-    path = parser.parse_args(arguments).file
     try:
-        audit(Certificate(read_json(path)))
+        audit(Certificate(read_json(parser.parse_args(arguments).file)))
         status, verdict = 0, "proved: the mesh tiles the domain, and every stated number holds"
     except Malformed as error:
         status, verdict = 2, f"malformed: {error}"
-    except NotProved as error:
-        status, verdict = 1, f"not proved: {error}"
     except (Exception, KeyboardInterrupt) as error:
-        status, verdict = 1, f"not proved: the audit was stopped by {error!a}"
+        status, verdict = 1, f"not proved: {error if isinstance(error, NotProved) else ascii(error)}"
     print(verdict)
     print("Signatures were not checked. Verify them with ssh-keygen, as docs/format.md shows.")
     return status
