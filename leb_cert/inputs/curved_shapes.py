@@ -30,7 +30,7 @@ def _up_to(error: float) -> Rounding:
 
 
 def of_typed_curves(document: Mapping[str, Any], lengths: Lengths, reading: Reading) -> Outline:
-    typed = TypedCurves(read_curved_rings(document, lengths), reading.exact)
+    typed = TypedCurves(read_curved_rings(document, lengths, reading.exact), reading.exact)
     stated, count = [side.support for side in typed.sides], len(typed.sides)
     request, tags = reading.request, typed.tags()
     given = request.apply(stated + [None] * count, tags)[:count]

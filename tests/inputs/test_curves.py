@@ -123,6 +123,11 @@ def with_hole(x, radius):
         (DISC | {"polygon": BOX}, "unknown key"),
         (DISC | {"supports": "guided"}, "only a straight side"),
         (with_hole(0.5, 0.5), r"touches or crosses itself at \(1, 0\)"),
+        (with_hole(0.5, 1e-20), "too much detail"),
+        (
+            with_hole(0.2, 0.3) | {"lines": [{"from": [0.5, -1], "to": [0.5, 1], "support": SS}]},
+            r"cusp at \(0.5, 0\)",
+        ),
         (with_hole(3, 0.5), "hole 0, .* outside"),
         (DISC | {"points": [{"at": [0.8, 0.7], "mass": 1}]}, "outside the plate"),
         (with_hole(0, 0.5) | {"points": [{"at": [0, 0], "mass": 1}]}, "in a hole"),

@@ -64,7 +64,7 @@ PLATES = {
     "disc": ([circle(0, 0, 1)], 8, 20),
     "annulus": ([circle(0, 0, 1), circle(0, 0, 0.5)], 32, 20),
     "thin ring": ([circle(0, 0, 1), circle(0, 0, 0.9)], 220, 20),
-    "small hole": ([box(2, 1), circle(0.7, 0.4, 0.001)], 130, 20),
+    "small hole": ([box(2, 1), circle(0.7, 0.4, 0.001)], 160, 20),
     "hole at the rim": ([circle(0, 0, 1), circle(0.69, 0, 0.3)], 400, 20),
     "half disc": ([ring(TWO, [1, 0])], 24, 20),
     "lens": ([ring(TWO, [0.3, 0.3])], 50, 20),
@@ -90,6 +90,11 @@ def test_a_mesh_is_coarse_and_suits_the_elements(name):
 def test_equal_holes_and_mirrored_parts_share_their_shapes():
     plate = meshed([box(200, 120, fillet=8), *(circle(x, y, 4) for x in (15, 185) for y in (15, 105))])
     assert 4 * count_shapes(plate) < len(plate.mesh) < 220
+
+
+def test_a_small_hole_is_ringed_by_similar_cells():
+    plate = meshed(PLATES["small hole"][0])
+    assert 2 * count_shapes(plate) < len(plate.mesh)
 
 
 @pytest.mark.slow

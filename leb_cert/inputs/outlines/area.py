@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import combinations
 
-from leb_cert.meshing.curved.crossings import Curves, common_points
+from leb_cert.meshing.curved.crossings import Curves
 from leb_cert.meshing.curved.curves import Curve, signed_area
 from leb_cert.meshing.curved.vector import Vector
 from leb_cert.meshing.cycles import cycles
@@ -22,8 +22,7 @@ def middle_of(curve: Curve) -> Vector:
 
 
 def cut_by(curve: Curve, others: Curves) -> list[Curve]:
-    near = (others.curves[number] for number in others.in_box(curve.box))
-    return curve.cut(point for other in near for point in common_points(curve, other))
+    return curve.cut(others.met_by(curve))
 
 
 def _surrounds(rim: Curves, point: Vector) -> bool:

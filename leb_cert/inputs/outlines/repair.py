@@ -136,6 +136,8 @@ def repair_ring(ring: Sequence[Rough], noise: float) -> Repaired:
         found = repair_ring([side._replace(curve=side.curve.reversed()) for side in reversed(ring)], noise)
         return found._replace(curves=[curve.reversed() for curve in reversed(found.curves)])
     points = [tidied(curve.start, noise) if len(ring) > 1 else curve.start for curve in old]
+    if len(set(points)) < len(points):
+        points = [curve.start for curve in old]
     sides = zip(ring, closed_pairs(points), strict=True)
     new = _exact_ring([Rough(side.curve.between(*ends), side.error + noise) for side, ends in sides], noise)
     allowed = _MOST_ERRORS * (noise + max(side.error for side in ring)) + _MOST_SHARE * extent(old)

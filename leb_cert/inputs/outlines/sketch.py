@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from leb_cert.meshing.curved.crossings import Curves
 from leb_cert.meshing.curved.curves import Curve
 from leb_cert.meshing.curved.vector import Vector, vector
 
@@ -30,8 +29,8 @@ class Sketch:
 
     def describe(self, unit: str | None) -> str:
         """Return a line on the whole, and one on each tag."""
-        left, bottom, right, top = Curves(self.rings[0]).box
-        size = f"{right - left:.6g} × {top - bottom:.6g}{f' {unit}' if unit else ''}"
+        left, bottom, right, top = zip(*(curve.box for curve in self.rings[0]), strict=True)
+        size = f"{max(right) - min(left):.6g} x {max(top) - min(bottom):.6g}{f' {unit}' if unit else ''}"
         lines = [f"the outline is {size}, with {counted(len(self.rings) - 1, 'hole')}"]
         sides = [curve for ring in self.rings for curve in ring]
         names = sorted({*self.tags, *self.points, *self.lines, *self.regions})

@@ -8,7 +8,7 @@ from typing import Any
 from leb_cert import limits
 from leb_cert.errors import InputError
 from leb_cert.inputs.keys import check_table_keys
-from leb_cert.inputs.outlines.round_numbers import last_place
+from leb_cert.inputs.outlines.round_numbers import NOISE, last_place
 from leb_cert.inputs.physical.lengths import Lengths
 from leb_cert.inputs.typed.polygon import POLYGON_VERTICES, hole_words, ring_name, ring_supports
 from leb_cert.inputs.validation import as_exact, as_list, is_list, located, shown
@@ -88,9 +88,22 @@ def _bulge(value: Any, number: int) -> Fraction:
     return bulge if abs(bulge) >= _BULGES[0] else Fraction(0)
 
 
-def _polygon(ring: int, table: Mapping[str, Any], words: Any, lengths: Lengths) -> list[TypedSide]:
+def _with_repeats(points: list[Vector]) -> list[Vector]:
+    """A computed vertex that all but repeats the one before it, or the first, becomes that one."""
+    noise, result = NOISE * max(map(abs, points), default=0), points[:1]
+    for point in points[1:]:
+        result.append(
+            next((other for other in (result[-1], result[0]) if abs(point - other) <= noise), point)
+        )
+    return result
+
+
+def _polygon(
+    ring: int, table: Mapping[str, Any], words: Any, lengths: Lengths, exact: bool
+) -> list[TypedSide]:
     rows = as_list(table["polygon"], "polygon", POLYGON_VERTICES)
     points = [_point(row, f"vertex {number}", lengths) for number, row in enumerate(rows)]
+    points = points if exact else _with_repeats(points)
     count, closed = len(points), len(points) > 1 and points[0] == points[-1]
     bulges, radii = table.get("bulges"), table.get("fillet")
     bulges = [0] * count if bulges is None else _for_each(bulges, "bulges", count, closed)
@@ -113,7 +126,7 @@ def _polygon(ring: int, table: Mapping[str, Any], words: Any, lengths: Lengths) 
     return [replace(sides[0], fillet=max(sides[0].fillet, skipped)), *sides[1:]]
 
 
-def _ring(ring: int, table: Any, words: Any, lengths: Lengths) -> list[TypedSide]:
+def _ring(ring: int, table: Any, words: Any, lengths: Lengths, exact: bool) -> list[TypedSide]:
     heading = "[[holes]]" if ring else "[circle]"
     if is_list(table) and all(map(is_list, table)):
         table = {"polygon": table}
@@ -123,14 +136,14 @@ def _ring(ring: int, table: Any, words: Any, lengths: Lengths) -> list[TypedSide
         )
     if "polygon" in table:
         check_table_keys(table, _RING_KEYS, "key of a hole", heading)
-        return _polygon(ring, table, words, lengths)
+        return _polygon(ring, table, words, lengths, exact)
     with located("hole_supports" if ring else "supports"):
         (support,) = ring_supports(words, 1, closed=False)
     circle = _circle(table["circle"] if set(table) == {"circle"} else table, lengths, heading)
     return [TypedSide(ring, 0, circle, support)]
 
 
-def read_curved_rings(document: Mapping[str, Any], lengths: Lengths) -> list[list[TypedSide]]:
+def read_curved_rings(document: Mapping[str, Any], lengths: Lengths, exact: bool) -> list[list[TypedSide]]:
     """Return the outline and then each hole. A support that is not stated is None."""
     holes: Any = document.get("holes")
     holes = [holes] if isinstance(holes, Mapping) else [] if holes is None else holes
@@ -140,6 +153,6 @@ def read_curved_rings(document: Mapping[str, Any], lengths: Lengths) -> list[lis
     rings: list[list[TypedSide]] = []
     for ring, table in enumerate(tables):
         with located("circle" if not ring and "circle" in own else ring_name(ring)):
-            rings.append(_ring(ring, table, words[ring], lengths))
+            rings.append(_ring(ring, table, words[ring], lengths, exact))
         limits.require_range("the number of vertices", sum(map(len, rings)), 1, POLYGON_VERTICES)
     return rings

@@ -21,7 +21,7 @@ def _left_of(start: Array, end: Array, point: Array) -> Array:
     return ((end - start).conj() * (point - start)).imag
 
 
-def _distance(start: Array, end: Array, point: Array) -> Array:
+def distance_to_segment(start: Array, end: Array, point: Array) -> Array:
     way = end - start
     share = np.divide(point - start, way, out=np.zeros_like(way), where=way != 0).real.clip(0, 1)
     return np.abs(point - start - share * way)
@@ -79,13 +79,13 @@ def crowded(caps: Sequence[Cap], fixed: Sequence[Edge]) -> set[int]:
         first, second, tip, rear, gap = a[cap], b[cap], apex[cap], back[cap], _GAP * height[cap]
         start, end = starts[segment], ends[segment]
         in_plate = (segment < 2 * count) | (segment >= 4 * count)
-        inner = in_plate & (end != tip) & (_distance(start, end, tip) < gap)
+        inner = in_plate & (end != tip) & (distance_to_segment(start, end, tip) < gap)
         outer = np.zeros_like(inner)
         for foot in (first, second):
             inner |= _cross(foot, tip, start, end)
             outer |= _cross(foot, rear, start, end)
             ahead = in_plate & (_left_of(first, second, end) > 0) & (end != tip)
-            inner |= ahead & (end != first) & (end != second) & (_distance(foot, tip, end) < gap)
+            inner |= ahead & (end != first) & (end != second) & (distance_to_segment(foot, tip, end) < gap)
             steep = in_plate & (start == foot) & (np.abs(tip - foot) > _GRADING * np.abs(end - start))
             guilty.update(cap[steep].tolist())
         for point in (start, end):

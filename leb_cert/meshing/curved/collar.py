@@ -51,8 +51,10 @@ class Collar:
         ends = {point for piece in parts for point in (piece.start, piece.end)}
         self._caps = {p: cap for p, cap in self._caps.items() if p.start not in ends and p.end not in ends}
         self._pieces = [part for piece in self._pieces for part in parts.get(piece, [piece])]
-        shortest = min(parts, key=lambda piece: piece.length)
-        if len(self._pieces) > CURVED_CELLS or shortest.length < 10 * FINEST_DETAIL:
+
+    def _check_size(self) -> None:
+        shortest = min((*self._pieces, *self.straight), key=lambda curve: curve.length)
+        if len(self._pieces) > CURVED_CELLS or shortest.length < FINEST_DETAIL:
             raise TooManyCells(shortest.start)
 
     def shrink(self, pieces: Iterable[Curve]) -> None:
@@ -84,6 +86,7 @@ class Collar:
 
     def fit(self) -> list[Cap]:
         while True:
+            self._check_size()
             if parts := self._make_caps():
                 self._replace(parts)
                 continue

@@ -70,6 +70,11 @@ class Curves:
     def through(self, point: Vector) -> list[Curve]:
         return [curve for curve in self.near(point) if curve.holds(point)]
 
+    def met_by(self, curve: Curve) -> set[Vector]:
+        return {
+            point for other in self.in_box(curve.box) for point in common_points(curve, self.curves[other])
+        }
+
     def winding(self, point: Vector) -> int:
         """How often closed chains of curves run anticlockwise around a point that is not on them."""
         x, y = map(float, point)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from leb_cert.meshing.curved.caps import Cap
 from leb_cert.meshing.curved.collar import Collar, needle_sides
 from leb_cert.meshing.curved.curves import Curve
+from leb_cert.meshing.curved.halos import halo_points
 from leb_cert.meshing.curved.mirrors import Figure, Mirror
 from leb_cert.meshing.cycles import cycles
 from leb_cert.meshing.fine_detail import finest_detail
@@ -38,7 +39,8 @@ class _Filling:
         self._caps = collar.fit()
         inner, needles = _inner_sides(self._caps), needle_sides(self._caps)
         sides = [*(side.edge for side in collar.straight), *inner]
-        figure = Figure(sides, lines, [*points, *(level for _, level in needles)])
+        halos = halo_points(self._caps, [*sides, *lines, *((point, point) for point in points)])
+        figure = Figure(sides, lines, [*points, *halos, *(level for _, level in needles)])
         self._mirrors: list[Mirror] = []
         for axis in range(2):
             if (mirror := Mirror.through_middle(figure, axis)).keeps(figure):

@@ -42,7 +42,8 @@ class _Frame:
 def _triangles(sides: list[Curve], segments: list[Edge], points: list[Vector]) -> list[list[Point]]:
     rim = Curves(sides)
     straight = [side.edge for side in sides if not side.is_arc]
-    everything = Segments([*straight, *segments, *((point, point) for point in points)])
+    touches = [point for segment in segments for point in rim.met_by(Curve.of(segment))]
+    everything = Segments([*straight, *segments, *((point, point) for point in (*points, *touches))])
     pieces = sorted({piece for segment in segments for piece in everything.cut(segment)})
     marks = sorted({*points, *(Vector(end) for piece in pieces for end in piece)})
     stops, inside = defaultdict(list), []
@@ -60,7 +61,7 @@ def _triangles(sides: list[Curve], segments: list[Edge], points: list[Vector]) -
 
 
 def triangulate_curved(problem: Problem) -> Mesh:
-    """Mesh a valid plate. Its lines and regions' edges must lie in it, and meet arcs only with their ends."""
+    """Mesh a valid plate. Its lines and regions' edges must lie in it, and meet arcs in rational points."""
     sides = sides_of(problem)
     frame = _Frame(sides)
     edges = [line.edge for line in problem.lines]
