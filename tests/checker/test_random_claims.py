@@ -39,7 +39,7 @@ def skew_plate(rng, n):
     content["problem"]["poisson"] = f"{rng.randint(-4, 6)}/10"
     content["method"].update(
         stabilization=rng.choice(["equilibrated", "trace"]),
-        degree=rng.randrange(4 if n == 2 else 2),
+        degree=rng.randrange(4),
         sigma=f"{rng.randint(1, 12)}/10",
     )
     return content
@@ -62,10 +62,14 @@ def test_discrete_eigenvalues_of_skew_plates(tmp_path, seed):
     check_discrete(skew_plate(rng, 2), rng.randint(1, 3), tmp_path)
 
 
-@pytest.mark.parametrize("seed", seeds(0, 5))
-def test_discrete_eigenvalues_of_skew_solids(tmp_path, seed):
-    rng = random.Random(seed)
-    check_discrete(skew_plate(rng, 3), rng.randint(1, 3), tmp_path)
+@pytest.mark.slow
+@pytest.mark.parametrize("stabilization", ["equilibrated", "trace"])
+@pytest.mark.parametrize("degree", [0, 1])
+def test_discrete_eigenvalues_of_skew_solids(tmp_path, stabilization, degree):
+    rng = random.Random(f"{stabilization} {degree}")
+    content = skew_plate(rng, 3)
+    content["method"].update(stabilization=stabilization, degree=degree)
+    check_discrete(content, rng.randint(1, 3), tmp_path)
 
 
 @pytest.mark.parametrize("seed", seeds(1, 8))
@@ -83,6 +87,7 @@ def test_upper_bounds_of_skew_plates(tmp_path, seed):
         assert verdicts(content, tmp_path) == (expected, expected)
 
 
+@pytest.mark.filterwarnings("ignore:.*refine the mesh")
 @pytest.mark.parametrize("seed", seeds(0, 8))
 def test_claims_around_what_certify_finds(tmp_path, seed):
     rng = random.Random(seed)
