@@ -35,9 +35,13 @@ def _first_unproved(problem: Problem, response: Response, prover: DeflectionProv
     for number, point in enumerate(response.deflections):
         if not _contains((point.lower, point.upper), prover.deflection(number)):
             return f"the deflection at {place(point.at)}"
-    if not any(_contains(response.largest, enclosure) for enclosure, _ in prover.largest()):
-        return "the largest deflection"
-    return None
+    for (low, high), share in prover.largest():
+        if _contains(response.largest, (low, high)):
+            return None
+        # Give up if it misses by far more than splitting could gain.
+        if max(response.largest[0] - low, high - response.largest[1]) > 3 * abs(1 - share) * (high - low):
+            break
+    return "the largest deflection"
 
 
 def check_response(problem: Problem, response: Response, prover: DeflectionProver) -> None:

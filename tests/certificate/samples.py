@@ -5,11 +5,21 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
 
-from leb_cert.certificate.claim import Bound, Claim, Constants, Method
+from leb_cert.certificate.claim import Bound, Claim, Constants, Deflection, Method, Response
 from leb_cert.certificate.document import build_certificate, parse_certificate
 from leb_cert.model.material import Material, Units
-from leb_cert.model.problem import Facet, Line, MarkedPoint, Problem, Region, Support
-from leb_cert.model.section import Rigidity, Section
+from leb_cert.model.problem import (
+    Arc,
+    CurvedSide,
+    Facet,
+    Line,
+    MarkedPoint,
+    Problem,
+    Question,
+    Region,
+    Support,
+)
+from leb_cert.model.section import Membrane, Rigidity, Section
 
 
 def exact(*texts):
@@ -44,6 +54,21 @@ STRUCTURE = replace(
         points=(MarkedPoint(CORNERS[1], True, *exact(20, "0.6")), MarkedPoint(CORNERS[2])),
         lines=(Line(CORNERS[1:], Support.CLAMPED),),
     ),
+)
+LOADED = replace(
+    STRUCTURE,
+    problem=replace(
+        STRUCTURE.problem,
+        question=Question.DEFLECTION,
+        pressure=Fraction(-2),
+        points=(MarkedPoint(CORNERS[1], force=Fraction(1, 3)),),
+        arcs=(CurvedSide(Arc(CORNERS[1], CORNERS[1], CORNERS[0], True), Support.FREE),),
+    ),
+    bounds=(),
+    response=Response(exact(1, 2), exact(3, 4), (Deflection(CORNERS[1], *exact("-0.5", "1/3")),)),
+)
+BUCKLED = replace(
+    PLATE, problem=replace(PLATE.problem, question=Question.BUCKLING, membrane=Membrane(*exact(1, -2, "1/3")))
 )
 APEXES = (exact(0, 0, 0), exact(1, 0, 0), exact(0, 1, 0), exact(0, 0, 1))
 SOLID = Claim(

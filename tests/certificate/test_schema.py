@@ -9,7 +9,18 @@ from jsonschema import Draft202012Validator
 from leb_cert import limits
 from leb_cert.certificate import layout
 from leb_cert.errors import InputError
-from tests.certificate.samples import PLATE, REMOVE, SOLID, STRUCTURE, as_object, changed, members, parse
+from tests.certificate.samples import (
+    BUCKLED,
+    LOADED,
+    PLATE,
+    REMOVE,
+    SOLID,
+    STRUCTURE,
+    as_object,
+    changed,
+    members,
+    parse,
+)
 
 SCHEMA = json.loads(files("leb_cert.certificate").joinpath("schema.json").read_text("utf-8"))
 VALIDATOR = Draft202012Validator(SCHEMA)
@@ -36,7 +47,11 @@ def test_the_schema_is_valid_and_states_the_limits():
     assert parts["bounds"]["maxItems"] == limits.COUNT
 
 
-@pytest.mark.parametrize("content", [*CONTENTS.values(), as_object(STRUCTURE)], ids=["2D", "3D", "general"])
+@pytest.mark.parametrize(
+    "content",
+    [*CONTENTS.values(), *map(as_object, (STRUCTURE, LOADED, BUCKLED))],
+    ids=["2D", "3D", "general", "loaded", "buckled"],
+)
 def test_they_agree_on_shapes(content):
     assert VALIDATOR.is_valid(content)
     assert not VALIDATOR.is_valid(content | {"extra": 1}) and not parses(content | {"extra": 1})
@@ -48,9 +63,9 @@ def test_they_agree_on_shapes(content):
         elif isinstance(value, list):
             others = [value + value[:1], [], {}]
         else:
-            # A schema cannot say that a bending matrix is positive definite.
+            # A schema cannot say that a matrix is positive definite, or that an arc has one radius.
             others = [
-                value if "rigidity" in path[:-1] else "1/2",
+                value if {"rigidity", "arcs"} & set(path[:-1]) else "1/2",
                 "word",
                 0.5,
                 True,

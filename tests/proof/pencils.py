@@ -18,7 +18,7 @@ class Sample:
     """Two copies of a random group of cells. Their weights differ by `split`, so that every eigenvalue is
     repeated or nearly so. Entries such as 1/3 are inexact at every precision."""
 
-    def __init__(self, seed, split=Fraction(0)):
+    def __init__(self, seed, split=Fraction(0), indefinite=False):
         random, size, cells = np.random.default_rng(seed), INTERIOR + SKELETON, 3
         roots = random.integers(-4, 5, (cells, size, size))
         shapes = [(root @ root.T + np.eye(size, dtype=int)).astype(object) * fmpq(1, 3) for root in roots]
@@ -35,7 +35,7 @@ class Sample:
         masses = np.array([fmpq(shape + 1, 11) for shape in shape_of.tolist()])
         index, negated = (np.tile(random.integers(0, most, shared.shape), (2, 1)) for most in (3, 2))
         scaling = Scaling(np.array([fmpq(1), fmpq(2, 3), fmpq(1000, 7)]), index, negated.astype(bool))
-        mass, first = np.array([fmpq(1), fmpq(4, 3)]), np.zeros(2 * cells, dtype=int)
+        mass, first = np.array([fmpq(1), fmpq(-40 if indefinite else 4, 3)]), np.zeros(2 * cells, dtype=int)
         # A spring on the last unknown of one cell in each copy.
         springs = np.where(shape_of == 1, weights / 3, 0)
         tables = Tables(cells, lambda shape: arb_mat(exact_matrix(shapes[shape])))
@@ -47,6 +47,7 @@ class Sample:
                 Term(slice(size - 1, size), springs, Tables(1, lambda _: arb_mat([[1]])), first),
             ],
             [Term(slice(0, INTERIOR), masses, Tables(1, lambda _: arb_mat(diagonal(mass)), True), first)],
+            indefinite,
         )
         stiff, heavy = np.full((2, numbering.size + 1, numbering.size + 1), fmpq(0))
         for cell, dofs in enumerate(numbering.dofs):
@@ -57,7 +58,10 @@ class Sample:
             heavy[dofs[:INTERIOR], dofs[:INTERIOR]] += mass * masses[cell]
         self.stiffness, self.mass = exact_matrix(stiff[:-1, :-1]), exact_matrix(heavy[:-1, :-1])
         inverses, vectors = scipy.linalg.eigh(doubles(entries(self.mass)), doubles(entries(self.stiffness)))
-        self.values, self.vectors = 1 / inverses[::-1][: 2 * cells * INTERIOR], vectors[:, ::-1]
+        self.values, self.vectors = (
+            1 / inverses[::-1][: 2 * cells * (1 if indefinite else INTERIOR)],
+            vectors[:, ::-1],
+        )
         self.groups = random.integers(0, 5, 2 * cells)
 
     def count(self, shift):

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -188,3 +189,29 @@ def test_a_shift_is_moved_only_toward_the_stronger_statement(below, monkeypatch)
     assert (
         Prover(sample.pencil, Fixed(None, sample.groups), 128, True, quiet).decide(1, shift, below) is False
     )
+
+
+@pytest.mark.parametrize(
+    "lie", ["none", "skips the first", "is noisy", "mixes in negative modes", "is rough"]
+)
+@settings(max_examples=8)
+@given(seed=seeds)
+def test_an_indefinite_pencil_is_counted_as_exact_inertia_says(lie, seed):
+    sample, random = Sample(seed, Fraction(1, 100), indefinite=True), np.random.default_rng(seed)
+    guess = lying_guess(sample, lie, random)
+    if lie == "mixes in negative modes":
+        guess = replace(guess, vectors=guess.vectors + 0.02 * sample.vectors[:, -4:])
+    elif lie == "is rough":
+        # B does not see the last modes, and a large reserve leaves the whole loss to the other term.
+        guess = Guess(guess.vectors + 0.02 * sample.vectors[:, 6:10], guess.separator, 1e5 * guess.reserve)
+    prover = Prover(sample.pencil, Fixed(guess, sample.groups), 128, False, quiet)
+    for value in sample.values[:5]:
+        for shift in (Fraction(value) * (1 + Fraction(step)) for step in (-1e-3, -1e-9, 1e-9, 1e-5, 1e-3)):
+            count = sample.count(shift)
+            assert not prover.guess_proves(count + 1, shift, below=True)
+            assert count == 0 or not prover.guess_proves(count, shift, below=False)
+            assert lie != "none" or count > 3 or prover.guess_proves(count + 1, shift, below=False)
+    strict = Prover(sample.pencil, Fixed(None, sample.groups), 128, True, quiet)
+    for shift in (Fraction(sample.values[1]) * (1 + Fraction(1, 10**10)), 1000 * Fraction(sample.values[5])):
+        count = sample.count(shift)
+        assert strict.decide(count, shift, below=True) and strict.decide(count + 1, shift, below=False)
