@@ -11,7 +11,7 @@ from leb_cert.approx.floats import FLOATS, batches, describe_in_floats, doubles
 from leb_cert.approx.forms import Factors, LocalValues
 from leb_cert.approx.pencil import ApproxPencil
 from leb_cert.elements.arcs.geometry import CurvedShape
-from leb_cert.elements.arcs.hho import CurvedElement, arc_rows
+from leb_cert.elements.arcs.hho import CurvedElement
 from leb_cert.elements.hho import HhoElement
 from leb_cert.elements.hho_space import HhoSpace, eigenvalue_layout, hho_space, local_size
 from leb_cert.elements.hho_tables import Layout, gradient_moments
@@ -52,16 +52,6 @@ def curved_integrals(shape: Shape, degree: int) -> FloatIntegrals:
     return FloatIntegrals(CurvedShape.of(shape), degree)
 
 
-def _constant(space: HhoSpace) -> Array:
-    layout, curved = space.layout, space.classes.is_curved
-    constant = np.zeros(space.numbering.dofs.shape, dtype=bool)
-    constant[:, [block.rows.start for block in layout.blocks.values() if not block.slope]] = True
-    if curved.any():
-        constant[curved, layout.blocks[(1, 2), False].rows.start] = False
-        constant[curved, arc_rows(layout)[0].start] = True
-    return constant
-
-
 @lru_cache(maxsize=2000)
 def _curved_gradients(layout: Layout, shape: Shape) -> list[Array]:
     integrals = curved_integrals(shape, layout.cell_degree)
@@ -91,7 +81,7 @@ def approx_hho_pencil(plate: Plate, space: HhoSpace, bending: Callable[[Array], 
         Factors(np.ones(1), {cell: part.products[0] for cell, part in integrals.items()}),
         gradients,
     )
-    return ApproxPencil(plate, space.numbering, classes, space.scaling, bending, values, _constant(space))
+    return ApproxPencil(plate, space.numbering, classes, space.scaling, bending, values, space.constant)
 
 
 class HhoMethod:

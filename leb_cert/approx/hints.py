@@ -123,6 +123,9 @@ class Search:
     def groups(self, for_balls: bool) -> Array:
         return dissect(self._plate.mesh, self._skeleton, True) if for_balls else self._spectrum().plan.groups
 
+    def patches(self) -> Array | None:
+        return self._spectrum().plan.pin_of()
+
     def _reserve(self, vectors: Array, gap: float) -> Array:
         """Let the reserve d take a part of the gap: it lowers an eigenvalue by about Σ d_i x_i²."""
         diagonal = approx_weights(self._spectrum().pencil.approx_diagonal()) ** -2

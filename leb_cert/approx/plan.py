@@ -63,6 +63,15 @@ class Plan:
         if patches:
             self.forces += pencil.times(pencil.ground, self.lifts)
 
+    def pin_of(self) -> Array | None:
+        """Return what `Patches` takes. Of patches that meet in a cell, it has only the first."""
+        dofs, pins = self.pencil.numbering.dofs, np.full(len(self.lifts) + 1, -1)
+        for pin, lift in zip(self.pinned, self.lifts.T, strict=True):
+            raised = np.append(lift == 1, False)
+            if (pins[dofs[raised[dofs].any(axis=1)]] < 0).all():
+                pins[raised] = pin
+        return pins[:-1] if len(self.pinned) else None
+
     def _add_forces(self, force: Array, lift: Array, cells: Array) -> None:
         pencil, interior = self.pencil, self.numbering.interior
         dofs = pencil.numbering.dofs[cells].T

@@ -56,6 +56,9 @@ class LoadSearch:
             return dissect(self.plate.mesh, self.space.numbering.skeleton.shape[1], True)
         return self.statics().plan.groups
 
+    def patches(self) -> Array | None:
+        return self.statics().plan.pin_of()
+
     def reserve(self) -> Array | None:
         try:
             return self.statics().reserve(self.space, self.tolerance)

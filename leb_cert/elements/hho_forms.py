@@ -147,12 +147,13 @@ def _membrane(plate: Plate, space: HhoSpace, sign: int) -> list[Term]:
 def hho_pencil(plate: Plate, space: HhoSpace, stabilization: str, sigma: Fraction) -> Pencil:
     """Return the pencil of λ_h, or (a_h, 0) for a deflection. Its first term is the bending energy."""
     stiffness = [_bending(space, stabilization, sigma), *_lumped(space, springs(plate))]
-    if plate.problem.question is Question.BUCKLING:
-        return Pencil(space.numbering, space.scaling, stiffness, _membrane(plate, space, 1), indefinite=True)
-    if plate.problem.question is Question.DEFLECTION:
-        return Pencil(space.numbering, space.scaling, stiffness, [])
+    question, mass = plate.problem.question, []
+    if question is Question.BUCKLING:
+        mass = _membrane(plate, space, 1)
+    elif question is Question.VIBRATION:
+        stiffness, mass = stiffness + _membrane(plate, space, -1), _lumped(space, masses(plate))
     return Pencil(
-        space.numbering, space.scaling, stiffness + _membrane(plate, space, -1), _lumped(space, masses(plate))
+        space.numbering, space.scaling, stiffness, mass, question is Question.BUCKLING, space.constant
     )
 
 

@@ -1,26 +1,21 @@
 """The global HHO space of a plate."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import permutations
 
 import numpy as np
 from flint import fmpq
 
-from leb_cert.elements.algebra import (
-    rationals,
-)
+from leb_cert.elements.algebra import rationals
 from leb_cert.elements.arcs.hho import arc_rows
 from leb_cert.elements.hho_tables import Layout
 from leb_cert.elements.pencil import Numbering, Scaling
 from leb_cert.elements.polynomials import Simplex, sides
-from leb_cert.elements.shapes import (
-    CellClasses,
-    apex_first,
-    classify,
-)
+from leb_cert.elements.shapes import CellClasses, apex_first, classify
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
-from leb_cert.geometry.vectors import Array, dot, freeze, spans
+from leb_cert.geometry.vectors import Array, dot, freeze, frozen, spans
 
 
 @dataclass(frozen=True)
@@ -41,6 +36,17 @@ class HhoSpace:
 
     def __post_init__(self) -> None:
         freeze(self.order, self.cells)
+
+    @cached_property
+    def constant(self) -> Array:
+        """The unknowns of the function 1 on each cell: one where marked, and else zero."""
+        layout, curved = self.layout, self.classes.is_curved
+        constant = np.zeros(self.numbering.dofs.shape, dtype=bool)
+        constant[:, [block.rows.start for block in layout.blocks.values() if not block.slope]] = True
+        if curved.any():
+            constant[curved, layout.blocks[(1, 2), False].rows.start] = False
+            constant[curved, arc_rows(layout)[0].start] = True
+        return frozen(constant)
 
     def vertex_unknowns(self) -> Array:
         """Return the number of each vertex's value in 2D, or −1 if it is fixed."""

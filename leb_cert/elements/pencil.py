@@ -179,7 +179,8 @@ def apply_forms(numbering: Numbering, transform: Transform, forms: Sequence[Form
 class Pencil:
     """A is the sum of the terms in `stiffness`, and B that of the terms in `mass`.
 
-    B ≥ 0, unless it is `indefinite`. Then A ≥ 0, and eigenvalue j is the j-th positive one.
+    B ≥ 0, unless it is `indefinite`. Then A ≥ 0, and eigenvalue j is the j-th positive one. On each cell, the
+    first term of A vanishes on the vector of zeros and ones that `constant` holds for that cell.
     """
 
     numbering: Numbering
@@ -187,6 +188,7 @@ class Pencil:
     stiffness: Form
     mass: Form
     indefinite: bool = False
+    constant: Array | None = None
 
     def apply(self, vectors: Array) -> list[Array]:
         """Return balls that contain A X and B X."""

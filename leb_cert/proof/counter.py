@@ -1,52 +1,62 @@
 """Counts of a pencil's eigenvalues below a shift, in floats or in balls."""
 
-from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
 from leb_cert.elements.algebra import working_precision
-from leb_cert.elements.pencil import Pencil
+from leb_cert.elements.pencil import Numbering, Pencil
 from leb_cert.geometry.vectors import Array
 from leb_cert.notify import Notify
 from leb_cert.proof.ball_count import Direction, ball_count
-from leb_cert.proof.float_count import FloatPencil, float_count
+from leb_cert.proof.float_count import float_count
+from leb_cert.proof.float_pencil import FloatPencil
 from leb_cert.proof.fronts import Front, plan_fronts
 from leb_cert.proof.lehmann import Separation
+from leb_cert.proof.patches import Patches
 from leb_cert.proof.ritz import rising
 
 
+class CountHints(Protocol):
+    """Wrong hints cost time or a proof, never truth."""
+
+    def groups(self, for_balls: bool) -> Array:
+        """Return a group for each cell, as `plan_fronts` takes them."""
+
+    def patches(self) -> Array | None:
+        """Return the `pin_of` of `Patches`, or None for no patches."""
+
+
 class Counter:
-    """`groups(for_balls)` proposes a group for each cell, as `plan_fronts` takes them.
+    """If a count fails with the whole reserve, the next one keeps a `share` of it."""
 
-    If a count fails with the whole reserve, the next one keeps a `share` of it.
-    """
-
-    def __init__(self, pencil: Pencil, groups: Callable[[bool], Array], note: Notify, share: float) -> None:
-        self._pencil, self._groups, self._note, self._share = pencil, groups, note, share
+    def __init__(self, pencil: Pencil, hints: CountHints, note: Notify, share: float) -> None:
+        self._pencil, self._hints, self._note, self._share = pencil, hints, note, share
         self._counts: dict[tuple[Fraction, Direction, int], int | None] = {}
 
-    def _fronts(self, for_balls: bool) -> list[Front]:
-        cells = len(self._pencil.numbering.dofs)
-        groups = np.array(self._groups(for_balls), dtype=np.int64)
+    def _fronts(self, numbering: Numbering, for_balls: bool) -> list[Front]:
+        cells = len(numbering.dofs)
+        groups = np.array(self._hints.groups(for_balls), dtype=np.int64)
         valid = groups.shape == (cells,) and (groups >= 0).all()
-        return plan_fronts(self._pencil.numbering, groups if valid else np.arange(cells))
+        return plan_fronts(numbering, groups if valid else np.arange(cells))
 
     @cached_property
     def _ball_fronts(self) -> list[Front]:
-        return self._fronts(for_balls=True)
+        return self._fronts(self._pencil.numbering, for_balls=True)
 
     def separate_in_floats(
         self, separator: Fraction, reserve: Array, most: int, bits: int
     ) -> Separation | None:
         """Try to prove that at most `most` eigenvalues lie below the separator, with a positive reserve."""
         try:
+            pin_of = self._hints.patches()
             with working_precision(bits):
-                doubles = FloatPencil(self._pencil)
-        except (FloatingPointError, OverflowError, ZeroDivisionError):
+                doubles = FloatPencil(self._pencil, None if pin_of is None else Patches(self._pencil, pin_of))
+        except (FloatingPointError, OverflowError, ValueError, ZeroDivisionError):
             return None
-        fronts = self._fronts(for_balls=False)
+        fronts = self._fronts(doubles.numbering, for_balls=False)
         for kept, thrifty in ((reserve, False), (reserve * self._share, True)):
             count = float_count(doubles, fronts, separator, kept, thrifty)
             if count is not None and count <= most:

@@ -18,7 +18,7 @@ from leb_cert.geometry.vectors import Array
 from leb_cert.notify import Notify
 from leb_cert.numbers import Interval
 from leb_cert.proof.admissible import Functions
-from leb_cert.proof.counter import Counter
+from leb_cert.proof.counter import Counter, CountHints
 from leb_cert.proof.integration import Integrator
 from leb_cert.proof.largest import Largest, cell_errors
 from leb_cert.proof.lehmann import defect, exact_sum
@@ -31,10 +31,8 @@ from leb_cert.proof.upper import admissible
 SPLITS = (128, 256, 512, 1024, 2048, 4096, 8192, 16384)
 
 
-class LoadHints(Protocol):
+class LoadHints(CountHints, Protocol):
     """What the floating-point search offers. Wrong hints cost time or a proof, never truth."""
-
-    def groups(self, for_balls: bool) -> Array: ...
 
     def reserve(self) -> Array | None:
         """Return a positive diagonal that should lie below A."""
@@ -103,7 +101,7 @@ class DeflectionProver:
 
     def _prove_reserve(self, strict: bool) -> Array:
         """Return a diagonal D > 0 with A ≥ D."""
-        counter = Counter(self._pencil, self._hints.groups, self._note, share=1.0)
+        counter = Counter(self._pencil, self._hints, self._note, share=1.0)
         if (reserve := positive_copy(self._hints.reserve(), self._pencil.numbering.size)) is not None:
             if not strict and counter.separate_in_floats(Fraction(0), reserve, 0, self._precision):
                 return reserve

@@ -13,7 +13,7 @@ from leb_cert.elements.pencil import Pencil
 from leb_cert.geometry.vectors import Array
 from leb_cert.notify import Notify
 from leb_cert.parallel import side_by_side
-from leb_cert.proof.counter import Counter
+from leb_cert.proof.counter import Counter, CountHints
 from leb_cert.proof.lehmann import Lehmann, Separation, Vectors
 from leb_cert.proof.ritz import with_enough_precision
 
@@ -32,11 +32,8 @@ class Guess:
     reserve: Array
 
 
-class Hints(Protocol):
+class Hints(CountHints, Protocol):
     """What the floating-point search offers. Wrong hints cost time or a proof, never truth."""
-
-    def groups(self, for_balls: bool) -> Array:
-        """Return a group for each cell, as `plan_fronts` takes them."""
 
     def first_guess(self) -> Guess | None: ...
 
@@ -65,7 +62,7 @@ class Prover:
 
     def __init__(self, pencil: Pencil, hints: Hints, precision: int, strict: bool, note: Notify) -> None:
         self._pencil, self._hints, self._precision, self._note = pencil, hints, precision, note
-        self._counter = Counter(pencil, hints.groups, note, _THRIFTY_SHARE)
+        self._counter = Counter(pencil, hints, note, _THRIFTY_SHARE)
         self._terms: list[Array] = []
         self._lehmann: Lehmann | None = None
         self.vectors: Vectors | None = None

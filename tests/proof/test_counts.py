@@ -11,7 +11,8 @@ from leb_cert.proof import ball_count as balls
 from leb_cert.proof import float_count as floats
 from leb_cert.proof.approx_dense import RowSearch
 from leb_cert.proof.ball_count import Direction, ball_count
-from leb_cert.proof.float_count import FloatPencil, float_count
+from leb_cert.proof.float_count import float_count
+from leb_cert.proof.float_pencil import FloatPencil
 from leb_cert.proof.fronts import plan_fronts
 from leb_cert.proof.inertia import negative_count
 from leb_cert.proof.rounding import ends

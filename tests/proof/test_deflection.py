@@ -62,7 +62,7 @@ class Liar:
 
     def load_hints(self, *arguments):
         self._honest = Searcher().load_hints(*arguments)
-        self.groups = self._honest.groups
+        self.groups, self.patches = self._honest.groups, self._honest.patches
         return self
 
     def reserve(self):

@@ -25,6 +25,9 @@ class Fixed:
     def groups(self, for_balls):
         return self.hinted
 
+    def patches(self):
+        return None
+
     def first_guess(self):
         return self.guess
 

@@ -1,0 +1,155 @@
+"""A pencil's cell matrices in doubles, with debts that pay for every rounding.
+
+See docs/theory.md, "Counting in floats".
+"""
+
+from fractions import Fraction
+
+import numpy as np
+from flint import arb, arb_mat, fmpq
+
+from leb_cert.elements.algebra import entries, rational
+from leb_cert.elements.pencil import Pencil, Term
+from leb_cert.geometry.vectors import Array
+from leb_cert.proof.approx_dense import approx_weights
+from leb_cert.proof.patches import Patches
+from leb_cert.proof.rounding import ends
+
+# The relative error of one operation in any rounding mode.
+ROUNDOFF = 2.0**-52
+# Covers γ_n / (n·ROUNDOFF), and the rounding in evaluating the error bounds themselves.
+SAFETY = 1 + 2.0**-10
+# Covers all underflow in one row, also where subnormal numbers are flushed to zero.
+UNDERFLOW = 2.0**-200
+# Factors are kept within 2^±RANGE, so that their products stay in the range of normal numbers.
+RANGE = 2.0**200
+# A term's entry is a product of four rounded numbers.
+ENTRY_ROUNDINGS = 7
+# (y + t)² ≤ 17 y² + (17/16) t², and it is t that has little to spare.
+_ON_Y, _ON_T = 17, 17 / 16
+
+
+def spread(magnitudes: Array) -> Array:
+    """Return d with |xᵀEx| ≤ Σ d_i x_i² whenever |E| ≤ magnitudes."""
+    return (magnitudes.sum(axis=-1) + magnitudes.sum(axis=-2)) / 2
+
+
+def _in_range(values: Array) -> Array:
+    if not ((np.abs(values) >= 1 / RANGE) & (np.abs(values) <= RANGE)).all():
+        raise FloatingPointError("a factor is too large or too small")
+    return values
+
+
+def _doubles(values: Array) -> Array:
+    """Round non-zero rationals to the nearest doubles."""
+    return _in_range(
+        np.array([int(value.p) / int(value.q) for value in values.ravel()]).reshape(values.shape)
+    )
+
+
+def _centre_and_radius(matrix: arb_mat) -> tuple[Array, float]:
+    """Return the midpoints, rounded once, and a bound on the 2-norm of what the radii allow."""
+    size = matrix.nrows()
+    spread = matrix - matrix.mid()
+    sums = (spread + spread.transpose()) * arb_mat(size, 1, [1] * size)
+    radius = sum(sums.entries(), arb(0)).abs_upper()
+    return entries(matrix).astype(float), float(ends(radius)[1]) if radius < RANGE else np.inf
+
+
+class _FloatTerm:
+    """A term's tables in doubles, with bounds on what their radii allow."""
+
+    def __init__(self, term: Term) -> None:
+        self.term = term
+        pairs = [_centre_and_radius(term.tables[number]) for number in range(term.tables.count)]
+        self.centres, self.radii = (np.array(part) for part in zip(*pairs, strict=True))
+        if not (np.abs(self.centres) <= RANGE).all():
+            raise FloatingPointError("a cell's matrix is too large")
+
+    def approx_diagonals(self) -> Array:
+        diagonals = np.diagonal(self.centres, axis1=1, axis2=2)[self.term.table_of]
+        return diagonals * self.term.weights.astype(float)[:, None]
+
+    def cell_matrices(self, cells: Array, multiple: fmpq, factors: Array) -> tuple[Array, Array]:
+        """Return a multiple of the cells' scaled matrices, and debts for the tables' radii alone."""
+        weights, numbers = self.term.weights[cells] * multiple, self.term.table_of[cells]
+        rounded = np.zeros(len(cells))
+        rounded[weights != 0] = _doubles(weights[weights != 0])
+        weighted = factors * rounded[:, None]
+        matrices = self.centres[numbers] * (weighted[:, :, None] * factors[:, None, :])
+        return matrices, self.radii[numbers][:, None] * np.abs(weighted * factors)
+
+
+class FloatPencil:
+    """The matrices diag(s) A diag(s) and diag(s) B diag(s) in doubles.
+
+    The `scales` s are powers of two that bring the diagonal of A near one. With `patches` the matrices are
+    in their unknowns, and each t has the largest scale of its patch.
+    """
+
+    def __init__(self, pencil: Pencil, patches: Patches | None = None) -> None:
+        numbering, self._patches = pencil.numbering, patches
+        self.numbering = patches.numbering if patches else numbering
+        self._stiffness, self._mass = (
+            list(map(_FloatTerm, form)) for form in (pencil.stiffness, pencil.mass)
+        )
+        factors, diagonals = np.ones(numbering.dofs.shape), np.zeros(numbering.dofs.shape)
+        factors[:, numbering.interior :] = pencil.scaling.diagonals(_doubles, np.arange(len(factors)))
+        for part in self._stiffness:
+            diagonals[:, part.term.rows] += np.abs(part.approx_diagonals())
+        free = numbering.dofs >= 0
+        self.scales = _in_range(
+            approx_weights(np.bincount(numbering.dofs[free], (diagonals * factors**2)[free]))
+        )
+        self._factors = np.where(free, _in_range(factors * np.append(self.scales, 1)[numbering.dofs]), 0)
+
+        if patches:
+            raised, largest = patches.pin_of >= 0, np.zeros(numbering.size)
+            np.maximum.at(largest, patches.pin_of[raised], self.scales[raised])
+            # What a scaled t adds to each scaled unknown. The last entry is for the fixed ones.
+            self._lifts = np.zeros(numbering.size + 1)
+            self._lifts[:-1][raised] = _in_range(largest[patches.pin_of[raised]] / self.scales[raised])
+            self._local_lifts = self._lifts[numbering.dofs]
+
+    def reserve_debts(self, reserve: Array) -> Array:
+        """Return a diagonal that is at least the scaled diag(reserve) ≥ 0."""
+        debts = reserve * self.scales**2 + UNDERFLOW
+        if self._patches:
+            raised = np.flatnonzero(self._patches.pin_of >= 0)
+            pins = self._patches.pin_of[raised]
+            sums = np.bincount(pins, debts[raised] * self._lifts[raised] ** 2)
+            debts[raised] *= SAFETY * _ON_Y
+            debts[pins] = SAFETY * _ON_T * sums[pins]
+        return debts
+
+    def cell_matrices(self, cells: Array, shift: Fraction) -> tuple[Array, Array]:
+        """Return M and debts d with (the scaled A_T − shift·B_T) ≥ M − diag(d)."""
+        parts = [(part, fmpq(1)) for part in self._stiffness]
+        parts += [(part, -rational(shift)) for part in self._mass]
+        total, debts = self._sum(cells, parts)
+        if not self._patches:
+            return total, debts
+        larger, owed = np.pad(total, ((0, 0), (0, 1), (0, 1))), np.pad(debts, ((0, 0), (0, 1)))
+        touched, whole = self._patches.raised[cells].any(axis=1), self._patches.whole[cells]
+        for chosen, coupled in ((touched & ~whole, parts), (touched & whole, parts[1:])):
+            if chosen.any():
+                (matrix, due), lifts = self._sum(cells[chosen], coupled), self._local_lifts[cells[chosen]]
+                column, row = (matrix * lifts[:, None]).sum(axis=2), (matrix * lifts[:, :, None]).sum(axis=1)
+                larger[chosen, :-1, -1], larger[chosen, -1, :-1] = column, row
+                larger[chosen, -1, -1] = (column * lifts).sum(axis=1)
+                due += 2 * lifts.shape[1] * ROUNDOFF * spread(np.abs(matrix))
+                owed[chosen] += np.column_stack([due, 2 * (due * lifts**2).sum(axis=1)])
+        return larger, SAFETY * owed
+
+    def _sum(self, cells: Array, parts: list[tuple[_FloatTerm, fmpq]]) -> tuple[Array, Array]:
+        """Return a sum of multiples of terms, and debts d with |xᵀEx| ≤ Σ d_i x_i² for its error E."""
+        factors = self._factors[cells]
+        total, debts = np.zeros((*factors.shape, factors.shape[1])), np.zeros(factors.shape)
+        # An entry is rounded as its term is formed, and then once for each term that is added.
+        roundings = ENTRY_ROUNDINGS + len(parts) - 1
+        for part, multiple in parts:
+            rows = part.term.rows
+            matrices, radii = part.cell_matrices(cells, multiple, factors[:, rows])
+            total[:, rows, rows] += matrices
+            debts[:, rows] += roundings * ROUNDOFF * spread(np.abs(matrices)) + radii
+        return total, SAFETY * debts + UNDERFLOW
