@@ -163,6 +163,11 @@ class Adaptivity(ABC):
             return None
         return remesh(current.plate, self._refiner.bisection.mesh())
 
+    def graded(self, current: Round, goal: float) -> Plate:
+        """Return a mesh whose corners should allow the goal. The rest is left to a higher degree."""
+        self._refiner.grade(current.plate, current.indicators, goal)
+        return remesh(current.plate, self._refiner.bisection.mesh())
+
 
 class EigenAdaptivity(Adaptivity):
     def __init__(self, plate: Plate, method: Method, count: int) -> None:

@@ -10,7 +10,7 @@ from leb_cert.approx.factor import Factorisation
 from leb_cert.approx.indefinite import lowest_positive_pairs, shifted_below
 from leb_cert.approx.ordering import dissect
 from leb_cert.approx.pencil import ApproxPencil
-from leb_cert.approx.plan import Plan
+from leb_cert.approx.plan import Plan, count_patches
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 from leb_cert.proof.approx_dense import approx_weights
@@ -124,7 +124,7 @@ class Search:
         return dissect(self._plate.mesh, self._skeleton, True) if for_balls else self._spectrum().plan.groups
 
     def patches(self) -> Array | None:
-        return self._spectrum().plan.pin_of()
+        return count_patches(self._spectrum().pencil)
 
     def _reserve(self, vectors: Array, gap: float) -> Array:
         """Let the reserve d take a part of the gap: it lowers an eigenvalue by about Σ d_i x_i²."""

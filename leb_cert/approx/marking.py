@@ -60,6 +60,7 @@ class Refiner:
         self._before: dict[int, tuple[float, float]] = {}
         self._bits: dict[int, float] = {}
         self._room: dict[int, int] = {}
+        self._graded: dict[int, int] = {}
 
     def _measure(self, plate: Plate, indicators: Array) -> dict[int, float]:
         """Return the error at each corner, and update the bits that a bisection takes off it."""
@@ -88,6 +89,16 @@ class Refiner:
             if (count := min(int(np.ceil(needed)), most)) > 0:
                 levels[corner] = count
         return levels
+
+    def grade(self, plate: Plate, indicators: Array, goal: float) -> None:
+        """Refine the corners alone, all the way to a goal, by the rates that have been measured."""
+        errors = self._measure(plate, indicators) if self.corners else {}
+        for corner, error in errors.items():
+            excess = error * len(errors) / (_CORNER_SHARE * goal)
+            levels = int(np.ceil(np.log2(excess + 1e-300) / self._bits.get(corner, self._smooth_bits)))
+            if (more := min(levels, self._room[corner]) - self._graded.get(corner, 0)) > 0:
+                self.bisection.grade(corner, more)
+                self._graded[corner] = self._graded.get(corner, 0) + more
 
     def refine(self, plate: Plate, indicators: Array, goal: float) -> bool:
         """Refine toward indicators that sum to `goal`, but only as far as the present ones can be trusted.

@@ -46,6 +46,12 @@ def _first_unproved(problem: Problem, response: Response, prover: DeflectionProv
 
 def check_response(problem: Problem, response: Response, prover: DeflectionProver) -> None:
     """Success proves every enclosure, given a prover for the vertices of the stated deflections."""
+    stated = [
+        response.compliance,
+        response.largest,
+        *((point.lower, point.upper) for point in response.deflections),
+    ]
+    require(all(low <= high for low, high in stated), "an enclosure of the response is reversed")
     while (unproved := _first_unproved(problem, response, prover)) is not None:
         require(
             prover.improve(), f"{unproved} is not proved: what this mesh proves is not within its enclosure"

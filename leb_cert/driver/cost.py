@@ -16,6 +16,7 @@ from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
 
 _GIB = 2**30
+_CURVED_WORK = 10
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,9 @@ class Cost:
 
 
 def count_shapes(plate: Plate) -> int:
+    """Count the different cells, each by the work that its matrix takes."""
     cells = np.take_along_axis(plate.mesh.cells, apex_first(plate, vertex_order(plate.mesh)), axis=1)
-    return len(classify(plate, cells).shapes)
+    return sum(_CURVED_WORK if shape.centre else 1 for shape in classify(plate, cells).shapes)
 
 
 def _pencil_cost(n: int, cells: int, local: int, per_face: float, columns: int, counts: int) -> Cost:

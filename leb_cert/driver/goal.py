@@ -53,11 +53,13 @@ class Goal:
     digits: int
     binding: bool
     lower_only: bool
+    free_degrees: bool = True
 
     @classmethod
     def of(cls, request: CertifyRequest, dimension: int) -> "Goal":
         binding = request.digits is not None or not request.fixed_mesh
-        return cls(request.digits or _DEFAULT_DIGITS[dimension], binding, request.lower_only)
+        free_degrees = request.degree is None and request.upper_degree is None
+        return cls(request.digits or _DEFAULT_DIGITS[dimension], binding, request.lower_only, free_degrees)
 
     @property
     def width(self) -> Fraction:

@@ -2,7 +2,7 @@
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from leb_cert import limits
 from leb_cert.approx.adaptive import Adaptivity, Round
@@ -28,6 +28,7 @@ _PROOF_ATTEMPTS = 3
 _SURPRISE = 5
 # Below this, an estimate that stops falling has met the rounding errors, and only a proof can tell more.
 _NOISE = 1e-15
+_FLOAT_DIGITS, _FLOAT_DEGREE = 13, 7
 _TOO_SMALL = "the cells at a corner have reached the smallest size allowed"
 
 
@@ -56,6 +57,11 @@ def prove_fixed(plate: Plate, method: Method, task: Task, goal: Goal, note: Noti
             plate, claim, "the C¹ space on this mesh is too small for an upper bound; add --refine"
         )
     return Outcome(plate, claim, "the mesh is fixed")
+
+
+def _with_degree(method: Method, degree: int) -> Method:
+    upper = method.upper_degree and method.upper_degree + degree - method.degree
+    return replace(method, degree=degree, upper_degree=upper)
 
 
 class Driver:
@@ -128,12 +134,45 @@ class Driver:
                 if obstacle := self._obstacle(plate, 0.0):
                     raise UndecidedError(f"no mesh so far holds the buckling modes, and {obstacle}") from None
 
+    def _is_beyond_floats(self, plate: Plate) -> bool:
+        """At a high degree, the estimates for deflections and for curved cells drown early."""
+        goal, drowns = self._goal, plate.curved or not isinstance(self._task, Eigenvalues)
+        high = goal.digits > _FLOAT_DIGITS and self._method.degree > _FLOAT_DEGREE
+        return bool(drowns and high and goal.free_degrees and not goal.lower_only)
+
+    def _extrapolate(self, plate: Plate) -> Outcome:
+        """Find the mesh at a lower degree. On it the digits grow in step with the degree."""
+        final, aim = self._method, float(self._goal.width)
+        self._method = _with_degree(final, _FLOAT_DEGREE)
+        rough = max(aim ** ((_FLOAT_DEGREE + 1) / (final.degree + 1)), 10.0 ** (1 - _FLOAT_DIGITS))
+        adaptivity, current = self._first_round(plate)
+        (current, _), self._method = self._search(adaptivity, current, rough), final
+        plate, obstacle = adaptivity.graded(current, aim), None
+        for _ in range(_PROOF_ATTEMPTS):
+            self._note(Progress(f"proving on {len(plate.mesh)} cells", self._cost(plate).seconds))
+            outcome = Outcome(plate, self._task.prove(plate, self._method, self._goal, self._note), None)
+            if self._goal.is_reached(outcome.claim):
+                return outcome
+            if (width := proved_width(outcome.claim)) is None or self._method.degree + 2 > limits.DEGREE[2]:
+                break
+            aim *= float(self._goal.width / width)
+            plate, self._method = (
+                adaptivity.graded(current, aim),
+                _with_degree(self._method, self._method.degree + 2),
+            )
+            self._first_cost = Cost(2 * self._proof_seconds, 0)
+            if obstacle := self._obstacle(plate, 0.0):
+                break
+        return replace(outcome, shortfall=obstacle or "a higher degree did not gain enough")
+
     def run(self, plate: Plate) -> Outcome:
         while isinstance(self._task, Eigenvalues) and discrete_eigenvalues(plate, self._method) < 12 * (
             self._task.count + 3
         ):
             plate = refine_uniformly(plate, 1)
         try:
+            if self._is_beyond_floats(plate):
+                return self._extrapolate(plate)
             adaptivity, current = self._first_round(plate)
         except SEARCH_FAILURES:
             claim = self._task.prove(plate, self._method, self._goal, self._note)

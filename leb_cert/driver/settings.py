@@ -47,9 +47,11 @@ def choose_method(plate: Plate, request: CertifyRequest, digits: int) -> Method:
     if request.lower_only and upper_degree is not None:
         raise InputError("an upper degree has no meaning with lower bounds only")
     if not request.lower_only:
-        # One degree more than R makes up for the smoothness that the C¹ elements impose at vertices.
+        # One degree more than R makes up for the smoothness that the C¹ elements impose at vertices. On a
+        # supported arc they lose more, as they are multiples of its equation.
+        on_arcs = any(cell.support.fixes_value for cell in plate.curved.values())
         upper_degree = (
-            max(degree + 3 + 2 * (n == 3), limits.LEAST_UPPER_DEGREE[n])
+            max(degree + 3 + 2 * (n == 3) + on_arcs, limits.LEAST_UPPER_DEGREE[n])
             if upper_degree is None
             else upper_degree
         )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from leb_cert import limits
+from leb_cert.deadline import check_time
 from leb_cert.errors import InputError
 from leb_cert.geometry.vectors import Array, cross, spans
 
@@ -102,11 +103,9 @@ def _nearby_pairs(points: Array, faces: Array) -> Iterator[tuple[int, int]]:
         )
         partners.append(order[later][meets])
         require_few_pairs(count := count + len(partners[-1]), limits.EXACT_PAIRS)
-    return (
-        (face, other)
-        for face, others in zip(order.tolist(), partners, strict=True)
-        for other in others.tolist()
-    )
+    for face, others in zip(order.tolist(), partners, strict=True):
+        check_time()
+        yield from ((face, other) for other in others.tolist())
 
 
 def find_contact(points: Array, faces: Array) -> tuple[int, int] | None:

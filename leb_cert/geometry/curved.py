@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from leb_cert.deadline import check_time
 from leb_cert.errors import MeshError
 from leb_cert.geometry.contact import find_contact, turn
 from leb_cert.geometry.interior import Locator
@@ -12,6 +13,8 @@ from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.vectors import Array, dot, frozen
 from leb_cert.model.problem import CurvedSide, Support
 from leb_cert.numbers import place
+
+_FARTHEST_TIP = 10**100
 
 
 class CurvedCell(NamedTuple):
@@ -70,6 +73,8 @@ def _check_room_outside(mesh: Mesh, cells: list[CurvedCell]) -> None:
     """Prove that the convex cells' triangles AQB meet the mesh only in AB, and each other in A or B."""
     ends = np.array([cell.vertices[1:] for cell in cells])
     tips = [tangents_meet(a, b, cell.centre) for (a, b), cell in zip(mesh.points[ends], cells, strict=True)]
+    if np.abs(np.array(tips)).max() > _FARTHEST_TIP * mesh.denominator:
+        raise MeshError("a cell's arc is too close to half a turn")
     points, numbers = np.vstack([mesh.points, tips]), len(mesh.points) + np.arange(len(cells))
     tangents = np.column_stack([ends.ravel(), numbers.repeat(2)])
     segments = np.vstack([mesh.boundary.vertices, tangents])
@@ -80,6 +85,7 @@ def _check_room_outside(mesh: Mesh, cells: list[CurvedCell]) -> None:
     others = points[np.unique(segments)]
     rounded = others.astype(float)
     for (a, b), tip in zip(mesh.points[ends], tips, strict=True):
+        check_time()
         box = np.array([a, tip, b]).astype(float)
         for point in others[((box.min(axis=0) <= rounded) & (rounded <= box.max(axis=0))).all(axis=1)]:
             if min(turn(a, tip, point), turn(tip, b, point), turn(b, a, point)) > 0:

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain as chained
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from leb_cert.deadline import check_time
 from leb_cert.errors import MeshError
 from leb_cert.geometry.graphs import component_labels
 from leb_cert.geometry.mesh import Mesh
@@ -55,6 +57,7 @@ class Locator:
 
     def faces(self, edge: Edge, what: str) -> list[DirectedFace]:
         """Success proves that the returned faces, end to end, are exactly this directed segment."""
+        check_time()
         ends = [self.vertex(point, f"an end of {what}") for point in edge]
         rounded, points = self._mesh.rounded_points, self._mesh.points
         in_box = (rounded[ends].min(axis=0) <= rounded) & (rounded <= rounded[ends].max(axis=0))
@@ -71,6 +74,7 @@ class Locator:
     def chords(self, arc: Arc, what: str) -> list[DirectedFace]:
         """Success proves that the faces join points of the arc from its start to its end, and that each
         spans less than half a turn."""
+        check_time()
         mesh, sense = self._mesh, 1 if arc.anticlockwise else -1
         start, end = (self.vertex(point, f"an end of {what}") for point in (arc.start, arc.end))
         spokes = mesh.points[self._rim_vertices] - np.array(mesh.scaled(arc.centre))
@@ -109,8 +113,13 @@ def _rim(mesh: Mesh, cells: Array) -> list[DirectedFace]:
 
 
 def _stated_rim(region: Region, number: int, locator: Locator) -> list[DirectedFace]:
-    faces = [face for edge in region.edges for face in locator.faces(edge, f"an edge of region {number}")]
-    faces += [face for arc in region.arcs for face in locator.curved_faces(arc, f"an arc of region {number}")]
+    edges = (locator.faces(edge, f"an edge of region {number}") for edge in region.edges)
+    arcs = (locator.curved_faces(arc, f"an arc of region {number}") for arc in region.arcs)
+    faces: set[DirectedFace] = set()
+    for part in chained(edges, arcs):
+        if not faces.isdisjoint(part):
+            raise MeshError(f"region {number} lists a part of its boundary twice")
+        faces.update(part)
     return sorted(faces)
 
 
