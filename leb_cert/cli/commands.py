@@ -75,6 +75,9 @@ def buckle(domain: str, json: bool = False, **options: Any) -> int:
 
 
 def deflect(domain: str, json: bool = False, **options: Any) -> int:
+    if "at" in options:
+        # Two flags with one number each must not pass for a point.
+        options["at"] = [place.split(",") for place in options["at"]]
     result, output = _prove(leb_cert.deflect, DeflectRequest, domain, options)
     keys = "compliance", "largest", "deflections", "method"
     return _conclude(result, output, {key: result.certificate.content[key] for key in keys} if json else None)
