@@ -21,12 +21,12 @@ def blocks(language):
     return re.findall(rf"```{language}\n(.*?)```", GUIDE, re.DOTALL)
 
 
-def hertz(table):
-    return [
-        [Fraction(word) for word in line.split()[-2:]]
-        for line in table.splitlines()
-        if re.match(r"\d+  ", line)
+def enclosures(table):
+    """Return the last two plain decimals of each row: a frequency, a load or a deflection."""
+    rows = [
+        line for line in table.splitlines() if re.match(r"\d+  |critical |u at |largest |compliance", line)
     ]
+    return [[Fraction(word) for word in row.split() if re.fullmatch(r"\d+\.\d+", word)][-2:] for row in rows]
 
 
 @pytest.mark.parametrize(
@@ -34,21 +34,23 @@ def hertz(table):
     [
         pytest.param(commands, table, id=name, marks=[pytest.mark.slow] if name != "cantilever" else [])
         for name, commands, table in zip(
-            ("cantilever", "bolted", "board"), blocks("sh"), blocks("text"), strict=True
+            ("cantilever", "bolted", "board", "panel", "shelf"), blocks("sh"), blocks("text"), strict=True
         )
     ],
 )
-def test_the_guides_commands_give_its_frequencies(commands, table, tmp_path, monkeypatch):
+def test_the_guides_commands_give_its_tables(commands, table, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     results = [run(*shlex.split(line)[1:]) for line in commands.replace("\\\n", "").splitlines()]
     assert [result.status for result in results] == [0, 0]
-    pairs = list(zip(hertz(results[0].out), hertz(table), strict=True))
+    pairs = list(zip(enclosures(results[0].out), enclosures(table), strict=True))
     assert pairs and all(low <= most and least <= high for (low, high), (least, most) in pairs)
 
 
 def test_the_guides_plate_files_are_the_examples():
-    for block, name in zip(blocks("toml"), ("cantilever", "circuit_board"), strict=True):
+    for block, name in zip(
+        blocks("toml"), ("cantilever", "circuit_board", "web_panel", "shelf"), strict=True
+    ):
         assert tomllib.loads(block) == tomllib.loads((ROOT / "examples" / f"{name}.toml").read_text("utf-8"))
 
 

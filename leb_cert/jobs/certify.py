@@ -102,6 +102,8 @@ def prove_eigenvalues(request: CertifyRequest, loaded: Loaded) -> Outcome:
             f"the {method.stabilization} stabilization proves nothing under a membrane force; "
             "leave out --stabilization"
         )
+    if plate.problem.is_prestressed and method.sigma >= 1:
+        raise InputError("frequencies under a membrane force need a sigma below 1")
     if plate.problem.question is Question.BUCKLING and not can_buckle(plate):
         return Outcome(plate, bare_claim(plate, method, goal.digits), None)
     outcome = run_task(request, plate, method, Eigenvalues(request.count), goal)

@@ -33,12 +33,14 @@ def deflection(at, **loads):
     return point.lower, point.upper
 
 
+@pytest.mark.slow
 def test_two_point_forces_are_reciprocal():
     there = deflection(SECOND, points=[{"at": FIRST, "force": 1}])
     back = deflection(FIRST, points=[{"at": SECOND, "force": 1}])
     assert overlap(there, back)
 
 
+@pytest.mark.slow
 def test_a_deflection_is_linear_in_the_load():
     region = {"polygon": [[0, 0], [1, 0], [1, 1], [0, 1]]}
     whole, part = deflection(FIRST, pressure=1), deflection(FIRST, regions=[{**region, "pressure": 1}])
@@ -51,6 +53,7 @@ def test_a_load_factor_scales_inversely_with_the_force():
     assert overlap(factor(SKEW, [1, -2, 0.5]), (7000 * low, 7000 * high))
 
 
+@pytest.mark.slow
 def test_the_signs_of_shear_agree_on_a_symmetric_plate_only():
     assert overlap(factor("square", "0,0,1", support=SS), factor("square", "0,0,-1", support=SS))
     # The triangle is longest along x = −y, and so yields sooner to compression across that.
@@ -106,6 +109,7 @@ def test_a_load_on_a_support_bends_nothing():
         ("buckle", "square", {"membrane": "1,0,0", "stabilization": "trace"}, "trace stabilization"),
         ("certify", "square", {"membrane": "1,0,0", "stabilization": "trace"}, "trace stabilization"),
         ("certify", "square", {"membrane": "60,60,0", "digits": 2}, "past buckling"),
+        ("certify", "square", {"membrane": "1,0,0", "sigma": 1}, "sigma below 1"),
         ("deflect", "square", {}, "no load"),
         ("deflect", "cube", {"pressure": 1}, "2D domain"),
         ("deflect", "square", {"pressure": 1, "support": "free"}, "rigid body"),
