@@ -11,7 +11,7 @@ from tests.support import quiet
 
 VIBRATION, BUCKLING, DEFLECTION = Question
 LEFT, RIGHT = ([[x, 0], [x + 1, 0], [x + 1, 1], [x, 1]] for x in (0, 1))
-PLATE = {"polygon": [[0, 0], [2, 0], [2, 1], [0, 1]], "poisson": 0, "hole_supports": "free"}
+PLATE = {"polygon": [[0, 0], [2, 0], [2, 1], [0, 1]], "poisson": 0}
 HOLE = [["1/4", "1/4"], ["3/4", "1/4"], ["3/4", "3/4"], ["1/4", "3/4"]]
 # Its rigidity is 1 N·m, and its mass 2 kg/m².
 MATERIAL = {"young": 12e6, "thickness": "10 mm", "density": 200}
@@ -92,7 +92,8 @@ def test_only_frequencies_and_weights_need_a_density():
     ],
 )
 def test_a_force_out_of_equilibrium_gets_a_warning(keys, places):
-    _, heard = read(BUCKLING, keys, membrane="1,0,0")
+    holes = {"hole_supports": "free"} if "holes" in keys else {}
+    _, heard = read(BUCKLING, keys | holes, membrane="1,0,0")
     assert len(heard) == len(places) and all(place in text for place, text in zip(places, heard, strict=True))
 
 

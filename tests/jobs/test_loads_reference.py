@@ -77,10 +77,13 @@ def test_load_factors(domain, factors):
 
 
 @pytest.mark.parametrize(
-    ("domain", "at", "value"), cases(DEFLECTIONS, slow=["disc", "disc, force", "supported disc", "rhombus"])
+    ("domain", "at", "value"),
+    cases(DEFLECTIONS, slow=["square, force", "disc", "disc, force", "supported disc", "rhombus"]),
 )
 def test_deflections_at_the_centre(domain, at, value):
-    result = leb_cert.deflect(domain, at=at, digits=2, signed=False, warn=quiet)
+    # Under a point force, a low degree needs many cells for the largest deflection.
+    degree = 5 if "points" in domain else None
+    result = leb_cert.deflect(domain, at=at, digits=2, degree=degree, signed=False, warn=quiet)
     (centre,) = result.deflections
     assert agrees(centre.lower, centre.upper, value, 2) and agrees(*result.largest, value, 1)
 
