@@ -19,7 +19,15 @@ from leb_cert.driver.keys import load_key
 FOLDER = Path(__file__).parent
 EXAMPLES = FOLDER.parent / "examples"
 STEEL = {"young": "210e9", "density": 7850, "thickness": "0.005"}
+ANNULUS = {
+    "circle": {"centre": [0, 0], "radius": 1},
+    "supports": "free",
+    "holes": [{"centre": [0, 0], "radius": "0.1"}],
+    "hole_supports": "clamped",
+    "poisson": "0.3",
+}
 
+# Each is a title, a domain and the arguments of the job, which is `certify` unless "job" names another.
 RUNS: dict[str, tuple[str, Any, dict[str, Any]]] = {
     "square-ten": ("Clamped unit square, the first ten", "square", {"count": 10, "digits": 12}),
     "square-first": ("Clamped unit square, λ(1)", "square", {"digits": 25, "degree": 19}),
@@ -39,6 +47,38 @@ RUNS: dict[str, tuple[str, Any, dict[str, Any]]] = {
         EXAMPLES / "plate_with_hole.msh",
         {"support": ["rim=clamped", "hole=free"], "poisson": "0.3", "material": STEEL, "count": 3},
     ),
+    "disc": ("Clamped unit disc", "disc", {"count": 3, "digits": 10}),
+    "annulus": (
+        "Annulus clamped inside, whose first eigenvalue is double",
+        ANNULUS,
+        {"count": 3, "digits": 8},
+    ),
+    "bolted-plate": (
+        "Bolted steel plate, from a drawing",
+        EXAMPLES / "bolted_plate.dxf",
+        {"support": ["free", "bolts=clamped"], "poisson": "0.3", "material": STEEL | {"thickness": "0.002"}},
+    ),
+    "circuit-board": ("Circuit board on four posts", EXAMPLES / "circuit_board.toml", {"count": 3}),
+    "square-buckling": (
+        "Buckling of the clamped unit square",
+        "square",
+        {"job": leb_cert.buckle, "membrane": (1, 1, 0), "count": 4, "digits": 10},
+    ),
+    "lshape-buckling": (
+        "Buckling of the clamped L-shape",
+        "lshape",
+        {"job": leb_cert.buckle, "membrane": (1, 1, 0), "count": 2, "digits": 8},
+    ),
+    "square-shear": (
+        "Buckling of the simply supported unit square in shear",
+        "square",
+        {"job": leb_cert.buckle, "support": "simply-supported", "membrane": (0, 0, 1), "digits": 8},
+    ),
+    "square-deflection": (
+        "Deflection of the clamped unit square under a unit pressure",
+        "square",
+        {"job": leb_cert.deflect, "pressure": 1, "at": [("0.5", "0.5")], "digits": 10},
+    ),
 }
 
 HEADING = """# Certificates
@@ -48,8 +88,15 @@ HEADING = """# Certificates
     leb-cert audit certificates/*.leb.json --allowed-signers certificates/allowed_signers
 
 `make certificates` makes them again, signs them with your key (`KEY=FILE`, or the default one), and adds
-that key to `allowed_signers`. Every number below is rounded outward.
+that key to `allowed_signers`. `python certificates/regenerate.py disc annulus` makes only those named.
+
+Vibration comes first, then buckling and a deflection. Every number below is rounded outward.
+[`rectangles/`](rectangles/) holds the certificates of the [theorems on rectangles](../docs/rectangles.md).
 """
+
+
+def table_line(cells: list[str]) -> str:
+    return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
 
 
 def table() -> str:
@@ -57,7 +104,7 @@ def table() -> str:
     for name, (title, _, _) in RUNS.items():
         claim = read_certificate(FOLDER / f"{name}.leb.json").claim
         heading, *rows = result_rows(claim)
-        lines = ["| " + " | ".join(row) + " |" for row in (heading, ["---"] * len(heading), *rows)]
+        lines = [table_line(row) for row in (heading, ["---"] * len(heading), *rows)]
         link = f"[`{name}.leb.json`]({name}.leb.json)"
         sections.append("\n".join([f"## {title}", "", link, "", *claim_sentences(claim), "", *lines, ""]))
     return "\n".join(sections)
@@ -71,6 +118,14 @@ def allow(key: Path | None) -> None:
         files.write_atomically(path, f'{known}leb-cert namespaces="leb-cert" {public}\n'.encode())
 
 
+def make(name: str, key: Path | None) -> None:
+    _, domain, settings = RUNS[name]
+    arguments = dict(settings)
+    job = arguments.pop("job", leb_cert.certify)
+    result = job(domain, output=FOLDER / f"{name}.leb.json", key=key, **arguments)
+    print(f"{name}: {result.cells} cells; {result.shortfall or 'digits reached'}", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"some of {', '.join(RUNS)}; default: all")
@@ -80,10 +135,8 @@ def main() -> None:
     if unknown := set(options.names) - set(RUNS):
         parser.error(f"no certificate is named {', '.join(sorted(unknown))}")
     for name in [] if options.table else options.names or RUNS:
-        _, domain, settings = RUNS[name]
         allow(options.key)
-        result = leb_cert.certify(domain, output=FOLDER / f"{name}.leb.json", key=options.key, **settings)
-        print(f"{name}: {result.cells} cells; {result.shortfall or 'digits reached'}", flush=True)
+        make(name, options.key)
     files.write_atomically(FOLDER / "README.md", table().encode())
 
 
