@@ -1,11 +1,15 @@
-"""The certificates that ship with the project, and the files of released formats."""
+"""The certificates and proved values that ship with the project, and the files of released formats."""
 
+import re
 import runpy
+import shlex
+from fractions import Fraction
 
 import pytest
 
 import leb_cert
-from tests.support import DATA, ROOT, quiet
+from leb_cert.certificate.document import read_certificate
+from tests.support import DATA, ROOT, quiet, run
 
 FOLDER = ROOT / "certificates"
 SCRIPT = runpy.run_path(str(FOLDER / "regenerate.py"))
@@ -37,6 +41,78 @@ def test_a_shipped_certificate_is_accepted(name):
 @pytest.mark.parametrize("name", SMALL)
 def test_a_small_one_is_accepted_by_counts_in_balls_alone(name):
     assert accepted(name, strict=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "index", "value"),
+    [
+        ("disc", 1, "104.3631055588443069"),  # these four are roots of Bessel functions' determinants
+        ("disc", 3, "452.0045101331736988"),
+        ("annulus", 1, "12.09744691162484742"),
+        ("annulus", 2, "12.09744691162484742"),
+        ("square-buckling", 1, "52.34469116841654454"),
+    ],
+)
+def test_a_shipped_bound_holds_an_independent_value(name, index, value):
+    bound = read_certificate(FOLDER / f"{name}.leb.json").claim.bounds[index - 1]
+    assert bound.lower < Fraction(value) < bound.upper
+
+
+def commands_of(text):
+    lines = text.replace("\\\n", "").splitlines()
+    return [shlex.split(line)[1:] for line in lines if line.startswith("leb-cert ")]
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    return tmp_path
+
+
+@pytest.mark.slow
+def test_the_readmes_commands_give_its_frequencies(checkout):
+    page = (ROOT / "README.md").read_text("utf-8")
+    console = page.split("```")[1].replace("$ ", "")
+    certified, audited = (run(*command) for command in commands_of(console))
+    assert (certified.status, audited.status) == (0, 0)
+    shown = re.findall(r"simple +(\S+) +(\S+)", page)
+    bounds = read_certificate(checkout / "bolted_plate.leb.json").claim.bounds
+    for (low, high), bound in zip(shown, bounds, strict=True):
+        assert Fraction(low) <= bound.frequency[1] and bound.frequency[0] <= Fraction(high)
+
+
+@pytest.mark.slow
+def test_the_page_of_published_values_follows_from_its_commands(checkout):
+    page = (ROOT / "docs" / "published.md").read_text("utf-8")
+    for number, command in enumerate(commands_of(page), 1):
+        assert run(*command, "-o", f"{number}.leb.json").status == 0
+    rows = [line.split("|")[1:-1] for line in page.splitlines() if re.match(r"\| \d", line)]
+    assert rows
+    for number, _, quantity, _, published, low, high, verdict in rows:
+        claim = read_certificate(checkout / f"{int(number)}.leb.json").claim
+        low, high = Fraction(low), Fraction(high)
+        if claim.response:
+            centre = claim.response.deflections[0]
+            assert low <= centre.upper and centre.lower <= high
+        else:
+            bound = claim.bounds[int(re.search(r"\d", quantity)[0]) - 1]
+            if "Hz" in quantity:
+                assert low <= bound.frequency[1] and bound.frequency[0] <= high
+            else:
+                assert low**2 <= bound.upper and bound.lower <= high**2
+        unit = Fraction(1, 10 ** len(published.strip().partition(".")[2]))
+        assert verdict.strip() == (
+            "agrees" if low - unit <= Fraction(published) <= high + unit else "excluded"
+        )
+
+
+def test_the_walkthrough_names_what_the_files_define():
+    page = (ROOT / "docs" / "walkthrough.md").read_text("utf-8")
+    names = re.findall(r"`(\w+)`\s+\(`([\w/]+\.py)`\)", page)
+    assert len(names) == page.count(".py`)") > 0
+    for name, file in names:
+        assert re.search(rf"^(def|class) {name}\b", (ROOT / "leb_cert" / file).read_text("utf-8"), re.M), name
 
 
 @pytest.mark.parametrize("path", sorted((DATA / "released").glob("*.leb.json")), ids=lambda path: path.name)
