@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import pytest
 
+import leb_cert
 from tests.checker.auditors import MALFORMED, NOT_PROVED, PROVED, ROOT, by_hand, load, scaled, verdicts
 
 UP, DOWN = "1.000000001", "0.999999999"
@@ -111,6 +112,15 @@ def test_forged_plate(tmp_path, path, change):
 )
 def test_other_forgeries(tmp_path, name, path, change):
     assert verdicts(changed(load(name), path, change), tmp_path) == (NOT_PROVED, NOT_PROVED)
+
+
+@pytest.mark.filterwarnings("ignore:.*refine the mesh")
+def test_a_coarse_mesh_proves_less_than_its_discrete_eigenvalue(tmp_path):
+    result = leb_cert.certify("square", degree=0, sigma=2, fixed_mesh=True, signed=False)
+    content = result.certificate.content
+    assert 2 * result.bounds[0].lower < result.bounds[0].discrete[0]
+    assert verdicts(content, tmp_path) == (PROVED, PROVED)
+    assert verdicts(changed(content, "bounds 0 lower", times(UP)), tmp_path) == (NOT_PROVED, NOT_PROVED)
 
 
 SQUARE = [[0, 0], [4, 0], [4, 4], [0, 4]]
