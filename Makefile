@@ -35,7 +35,7 @@ certificates: $(VENV)/.installed
 
 figures: $(VENV)/.installed
 	$(BIN)/python examples/paper_figures.py docs/figures
-	$(BIN)/python examples/readme_picture.py docs/figures/lshape.png
+	$(BIN)/python examples/readme_picture.py docs/figures/bolted-plate.png
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,6 +1,7 @@
 """Plant soundness faults in a copy of the trusted code, one at a time. The tests must catch each.
 
 python tools/plant_faults.py [WORD...]      only the faults whose names contain one of the words
+python tools/plant_faults.py --check        only see that each fault still fits the code
 """
 
 import os
@@ -53,6 +54,9 @@ def load_faults() -> list[dict[str, str]]:
 
 
 def main(words: list[str]) -> int:
+    if words == ["--check"]:
+        print(f"{len(load_faults())} faults fit the code")
+        return 0
     faults = [fault for fault in load_faults() if not words or any(word in fault["name"] for word in words)]
     if run_tests(sorted({test for fault in faults for test in fault["tests"].split()}), None) != 0:
         sys.exit("the tests fail without any fault; run `make test`")

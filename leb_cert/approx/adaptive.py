@@ -163,9 +163,15 @@ class Adaptivity(ABC):
             return None
         return remesh(current.plate, self._refiner.bisection.mesh())
 
+    def _effort(self, plate: Plate, corner: int) -> float:
+        return 1.0
+
     def graded(self, current: Round, goal: float) -> Plate:
         """Return a mesh whose corners should allow the goal. The rest is left to a higher degree."""
-        self._refiner.grade(current.plate, current.indicators, goal)
+        factor = min(current.error, 1) / goal
+        self._refiner.grade(
+            current.plate, current.indicators, lambda corner: factor ** self._effort(current.plate, corner)
+        )
         return remesh(current.plate, self._refiner.bisection.mesh())
 
 

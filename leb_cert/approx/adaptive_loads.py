@@ -61,6 +61,12 @@ class LoadAdaptivity(Adaptivity):
         ]
         return local / totals * (relative * above.work)
 
+    def _effort(self, plate: Plate, corner: int) -> float:
+        """A point's width is the mean of two gaps in digits, and that of its own force closes very slowly."""
+        if any(point.force for point in plate.problem.points):
+            return 1.0
+        return 0.5 if corner in probe_vertices(plate, self._points) else 1.5
+
     def solve(self, plate: Plate) -> Round:
         forces = loads(plate, probe_vertices(plate, self._points))
         discrete = HhoProblem(plate, self._hho)

@@ -1,5 +1,7 @@
 """Which cells to bisect, and how often."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from leb_cert.geometry.interior import Locator
@@ -90,11 +92,11 @@ class Refiner:
                 levels[corner] = count
         return levels
 
-    def grade(self, plate: Plate, indicators: Array, goal: float) -> None:
-        """Refine the corners alone, all the way to a goal, by the rates that have been measured."""
+    def grade(self, plate: Plate, indicators: Array, factor: Callable[[int], float]) -> None:
+        """Refine the corners alone, by their measured rates, to a factor below the present total."""
         errors = self._measure(plate, indicators) if self.corners else {}
         for corner, error in errors.items():
-            excess = error * len(errors) / (_CORNER_SHARE * goal)
+            excess = error * len(errors) * factor(corner) / (_CORNER_SHARE * indicators.sum() + 1e-300)
             levels = int(np.ceil(np.log2(excess + 1e-300) / self._bits.get(corner, self._smooth_bits)))
             if (more := min(levels, self._room[corner]) - self._graded.get(corner, 0)) > 0:
                 self.bisection.grade(corner, more)

@@ -94,6 +94,7 @@ class _Patch(NamedTuple):
     coefficients: arb_mat
     error: arb
     high: arb
+    approx_overshoot: float
 
 
 def _first_patches(plate: Plate, functions: Functions, cell: int) -> Iterator[arb_mat]:
@@ -134,14 +135,16 @@ class Largest:
     def _add(self, coefficients: arb_mat, error: arb) -> None:
         """A polynomial lies between its Bernstein coefficients, and equals them at the corners."""
         values, *limit = entries(coefficients).T
-        for corner in self._corners:
-            if not limit or limit[0][corner] >= 0:
-                self._low = self._low.max(values[corner] - error)
+        reached = [values[corner] for corner in self._corners if not limit or limit[0][corner] >= 0]
+        for value in reached:
+            self._low = self._low.max(value - error)
         if limit:
             # Where q ≥ 0, u ≤ u + μq for any μ ≥ 0.
             values = values + limit[0] * abs(approx_multiplier(values.astype(float), limit[0].astype(float)))
         high = reduce(arb.max, values) + error
-        heapq.heappush(self._heap, (-float(high), next(self._numbers), _Patch(coefficients, error, high)))
+        overshoot = min((float(high - error - value) for value in reached), default=np.inf)
+        patch = _Patch(coefficients, error, high, overshoot)
+        heapq.heappush(self._heap, (-float(high), next(self._numbers), patch))
 
     def refine(self, times: int) -> None:
         """Split the highest triangle, again and again."""
@@ -154,7 +157,8 @@ class Largest:
     def approx_share_of_errors(self) -> float:
         """Return about how much of the enclosure's width no splitting can remove."""
         patch = self._heap[0][2]
-        return 2 * float(patch.error) / (float(patch.high - self._low) or 1e-300)
+        width = float(patch.high - self._low) or 1e-300
+        return max(2 * float(patch.error) / width, 1 - patch.approx_overshoot / width)
 
     def enclosure(self) -> Interval:
         return ends(self._low)[0], max(ends(patch.high)[1] for _, _, patch in self._heap)
