@@ -39,9 +39,7 @@ def _first_unproved(problem: Problem, response: Response, prover: DeflectionProv
         if _contains(response.largest, (low, high)):
             return None
         # Give up if it misses by far more than splitting could gain.
-        if max(response.largest[0] - low, high - response.largest[1]) > 3 * (1 - share) * (
-            high - low
-        ):
+        if max(response.largest[0] - low, high - response.largest[1]) > 3 * (1 - share) * (high - low):
             break
     return "the largest deflection"
 

@@ -113,7 +113,13 @@ def test_a_moved_bound_is_rejected(name, strict):
         ("deflection", ("method", "upper"), None, "method.upper"),
         ("deflection", ("deflections", 0, "at"), ["0.5", "0.4"], "mesh: "),
         ("deflection", ("deflections", 0, "at"), ["0.5", "1"], "the deflection at"),
-        ("deflection", ("deflections", 1, "lower"), "1e-90", "the deflection at"),
+        ("deflection", ("deflections", 1, "lower"), "1e-90", "reversed"),
+        (
+            "deflection",
+            ("deflections", 1),
+            {"at": [0, "0.5"], "lower": "1e-90", "upper": 1},
+            "the deflection at",
+        ),
     ],
 )
 def test_a_changed_claim_is_rejected(name, path, value, check):
