@@ -168,7 +168,7 @@ class Adaptivity(ABC):
 
     def graded(self, current: Round, goal: float) -> Plate:
         """Return a mesh whose corners should allow the goal. The rest is left to a higher degree."""
-        factor = min(current.error, 1) / goal
+        factor = current.indicators.sum() / goal
         self._refiner.grade(
             current.plate, current.indicators, lambda corner: factor ** self._effort(current.plate, corner)
         )

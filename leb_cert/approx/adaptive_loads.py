@@ -84,7 +84,7 @@ class LoadAdaptivity(Adaptivity):
                 1 / above.work[0], bool(self._tolerance) * (_LARGEST_WIDTH * bound / peak) ** 2
             )
             indicators = (shares + shares[:, :1]) @ errors
-            indicators *= min(errors.max(), 1) / (indicators.sum() + 1e-300)
+            indicators *= errors.max() / (indicators.sum() + 1e-300)
         searcher = Searcher(deflections=(above, smooth.space, below))
         return Round(
             plate, searcher, np.zeros(0), float(errors.max()), indicators, np.zeros(len(local), dtype=bool)

@@ -9,8 +9,9 @@ from leb_cert.approx.eigen import Eigenpairs, correction, lowest_eigenpairs
 from leb_cert.approx.factor import Factorisation
 from leb_cert.approx.indefinite import lowest_positive_pairs, shifted_below
 from leb_cert.approx.ordering import dissect
+from leb_cert.approx.patches import count_patches
 from leb_cert.approx.pencil import ApproxPencil
-from leb_cert.approx.plan import Plan, count_patches
+from leb_cert.approx.plan import Plan
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 from leb_cert.proof.approx_dense import approx_weights

@@ -59,6 +59,8 @@ class Refiner:
         self._smooth_bits = 2 * (degree + 1) / plate.mesh.dimension
         self._reach = 0.45 if plate.mesh.dimension == 3 else 3.0 ** -(degree + 1)
         self.corners = singular_vertices(plate)
+        # At a force or a pin the error falls with the cells' area.
+        self._inner_points = set(plate.point_vertices) - set(plate.mesh.boundary.vertices.ravel().tolist())
         self._before: dict[int, tuple[float, float]] = {}
         self._bits: dict[int, float] = {}
         self._room: dict[int, int] = {}
@@ -76,7 +78,9 @@ class Refiner:
             now = np.log2(errors[corner] + 1e-300), np.log2(patches[corner])
             before = self._before.setdefault(corner, now)
             if before[1] - now[1] >= 2.5:
-                self._bits[corner] = max((before[0] - now[0]) / (before[1] - now[1]), 0.1)
+                self._bits[corner] = max(
+                    (before[0] - now[0]) / (before[1] - now[1]), 0.9 if corner in self._inner_points else 0.1
+                )
                 self._before[corner] = now
         return {corner: errors[corner] for corner in self.corners}
 

@@ -10,66 +10,12 @@ import numpy as np
 
 from leb_cert.approx.floats import FLOATS, scatter_add
 from leb_cert.approx.ordering import dissect
+from leb_cert.approx.patches import solver_patches
 from leb_cert.approx.pencil import ApproxPencil
 from leb_cert.elements.pencil import Numbering
-from leb_cert.geometry.graphs import component_labels
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.vectors import Array
 from leb_cert.proof.fronts import plan_fronts
-
-# Patches are sought among cells that are smaller than the largest by each power of this factor.
-_SCALE_STEP = 2.0**5
-# A spot is this many halvings smaller than the rim of its patch.
-_SPOT_LEVELS = 3
-
-
-def _sizes(mesh: Mesh) -> Array:
-    return np.sqrt((mesh.squared_diameters / mesh.squared_diameters.max()).astype(float))
-
-
-def _pieces(mesh: Mesh, chosen: Array) -> Array:
-    """Label the connected pieces of some cells. Every other cell has a label of its own."""
-    return component_labels(len(mesh), mesh.neighbours[chosen[mesh.neighbours].all(axis=1)])
-
-
-def _pin(pencil: ApproxPencil, cell: int) -> int:
-    return int(pencil.numbering.dofs[cell, pencil.constant[cell]][-1])
-
-
-def count_patches(pencil: ApproxPencil) -> Array | None:
-    """Return the `pin_of` of `Patches`. The count's margins are wider than a solver's errors, so each spot
-    of small cells gets the largest patch that holds no other spot and no support."""
-    mesh, dofs, pins = pencil.plate.mesh, pencil.numbering.dofs, np.full(pencil.numbering.size + 1, -1)
-    sizes = _sizes(mesh)
-    limits = [0.9 * 2.0**-level for level in range(1, int(-np.log2(sizes.min())))]
-    pieces = [_pieces(mesh, sizes < limit) for limit in limits]
-    for level, (limit, labels) in enumerate(zip(limits, pieces, strict=True)):
-        finer = list(zip(limits, pieces, strict=True))[level + _SPOT_LEVELS :]
-        for label in np.unique(labels[sizes < limit / 2**_SPOT_LEVELS]):
-            cells = np.flatnonzero(labels == label)
-            if not pencil.floating[cells].all() or (pins[dofs[cells]] >= 0).any():
-                continue
-            raised = np.zeros(len(pins), dtype=bool)
-            raised[dofs[cells][pencil.constant[cells]]] = True
-            alone = all(len(np.unique(inner[cells[sizes[cells] < size]])) < 2 for size, inner in finer)
-            if alone and (pins[dofs[raised[dofs].any(axis=1)]] < 0).all():
-                pins[raised] = _pin(pencil, cells[sizes[cells].argmin()])
-    return pins[:-1] if (pins >= 0).any() else None
-
-
-def _floating_patches(mesh: Mesh, pencil: ApproxPencil) -> dict[int, Array]:
-    """Return groups of small cells that touch no support, each under the unknown that is pinned for it."""
-    dofs, sizes = pencil.numbering.dofs, _sizes(mesh)
-    patches: dict[int, Array] = {}
-    limit = 1 / _SCALE_STEP
-    while sizes.min() < limit / _SCALE_STEP:
-        labels = _pieces(mesh, sizes < limit)
-        for label in np.unique(labels[sizes < limit / _SCALE_STEP]):
-            cells = np.flatnonzero(labels == label)
-            if pencil.floating[cells].all() and not np.isin(list(patches), dofs[cells]).any():
-                patches[_pin(pencil, cells[sizes[cells].argmin()])] = cells
-        limit /= _SCALE_STEP
-    return patches
 
 
 class Plan:
@@ -79,7 +25,7 @@ class Plan:
     def __init__(self, mesh: Mesh, pencil: ApproxPencil) -> None:
         self.pencil, whole = pencil, pencil.numbering
         self.groups = dissect(mesh, whole.skeleton.shape[1])
-        patches = _floating_patches(mesh, pencil)
+        patches = solver_patches(mesh, pencil)
         self.pinned = np.array(list(patches), dtype=int)
         dofs = np.where(np.isin(whole.dofs, self.pinned), -1, whole.dofs)
         self.numbering = Numbering(dofs, whole.size, whole.interior)

@@ -37,7 +37,10 @@ def _bracket(prover: Prover, index: int, value: Fraction, slack: Fraction, deadl
     step = slack
     while not prover.decide(index, high, below=True):
         if (step := step * 1000) > 10**30:
-            raise UndecidedError(f"no count could bound discrete eigenvalue {index} from above")
+            raise UndecidedError(
+                f"no count could bound discrete eigenvalue {index} from above; "
+                "this mesh may have fewer, so add --refine"
+            )
         high = round_up(value * (1 + step), 20)
     step = slack
     while low > 0 and not prover.decide(index, low, below=False):

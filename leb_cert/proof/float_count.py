@@ -79,7 +79,7 @@ def float_count(
     debts, counts = np.append(doubles.reserve_debts(reserve), 0), []
 
     def cell_blocks(cells: Array) -> Array:
-        matrices, owed = doubles.cell_matrices(cells, shift)
+        matrices, owed = doubles.cell_matrices(cells, shift, reserve)
         np.add.at(debts, numbering.dofs[cells], owed)
         count, blocks, owed = _eliminate(matrices, interior, debts[numbering.dofs[cells, :interior]], thrifty)
         np.add.at(debts, numbering.skeleton[cells], owed)

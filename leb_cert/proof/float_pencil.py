@@ -25,8 +25,6 @@ UNDERFLOW = 2.0**-200
 RANGE = 2.0**200
 # A term's entry is a product of four rounded numbers.
 ENTRY_ROUNDINGS = 7
-# (y + t)² ≤ 17 y² + (17/16) t², and it is t that has little to spare.
-_ON_Y, _ON_T = 17, 17 / 16
 
 
 def spread(magnitudes: Array) -> Array:
@@ -109,31 +107,33 @@ class FloatPencil:
             # What a scaled t adds to each scaled unknown. The last entry is for the fixed ones.
             self._lifts = np.zeros(numbering.size + 1)
             self._lifts[:-1][raised] = _in_range(largest[patches.pin_of[raised]] / self.scales[raised])
-            self._local_lifts = self._lifts[numbering.dofs]
+            self._dofs, self._owns = numbering.dofs, np.zeros(numbering.dofs.shape, dtype=bool)
+            self._owns.flat[np.unique(numbering.dofs, return_index=True)[1]] = True
+            self._owns &= patches.raised
 
     def reserve_debts(self, reserve: Array) -> Array:
-        """Return a diagonal that is at least the scaled diag(reserve) ≥ 0."""
-        debts = reserve * self.scales**2 + UNDERFLOW
-        if self._patches:
-            raised = np.flatnonzero(self._patches.pin_of >= 0)
-            pins = self._patches.pin_of[raised]
-            sums = np.bincount(pins, debts[raised] * self._lifts[raised] ** 2)
-            debts[raised] *= SAFETY * _ON_Y
-            debts[pins] = SAFETY * _ON_T * sums[pins]
-        return debts
+        """Return the scaled reserve, but for that of raised unknowns. `cell_matrices` takes those."""
+        debts = reserve * self.scales**2
+        return (np.where(self._patches.pin_of < 0, debts, 0) if self._patches else debts) + UNDERFLOW
 
-    def cell_matrices(self, cells: Array, shift: Fraction) -> tuple[Array, Array]:
-        """Return M and debts d with (the scaled A_T − shift·B_T) ≥ M − diag(d)."""
+    def cell_matrices(self, cells: Array, shift: Fraction, reserve: Array) -> tuple[Array, Array]:
+        """Return M and debts d with (the scaled A_T − shift·B_T − D_T) ≥ M − diag(d).
+
+        D_T is the reserve of some raised unknowns. Each of them belongs to one cell.
+        """
         parts = [(part, fmpq(1)) for part in self._stiffness]
         parts += [(part, -rational(shift)) for part in self._mass]
-        total, debts = self._sum(cells, parts)
         if not self._patches:
-            return total, debts
+            return self._sum(cells, parts, None)
+        total, debts = self._sum(cells, parts, reserve)
         larger, owed = np.pad(total, ((0, 0), (0, 1), (0, 1))), np.pad(debts, ((0, 0), (0, 1)))
         touched, whole = self._patches.raised[cells].any(axis=1), self._patches.whole[cells]
         for chosen, coupled in ((touched & ~whole, parts), (touched & whole, parts[1:])):
             if chosen.any():
-                (matrix, due), lifts = self._sum(cells[chosen], coupled), self._local_lifts[cells[chosen]]
+                (matrix, due), lifts = (
+                    self._sum(cells[chosen], coupled, reserve),
+                    self._lifts[self._dofs[cells[chosen]]],
+                )
                 column, row = (matrix * lifts[:, None]).sum(axis=2), (matrix * lifts[:, :, None]).sum(axis=1)
                 larger[chosen, :-1, -1], larger[chosen, -1, :-1] = column, row
                 larger[chosen, -1, -1] = (column * lifts).sum(axis=1)
@@ -141,12 +141,18 @@ class FloatPencil:
                 owed[chosen] += np.column_stack([due, 2 * (due * lifts**2).sum(axis=1)])
         return larger, SAFETY * owed
 
-    def _sum(self, cells: Array, parts: list[tuple[_FloatTerm, fmpq]]) -> tuple[Array, Array]:
+    def _sum(
+        self, cells: Array, parts: list[tuple[_FloatTerm, fmpq]], reserve: Array | None
+    ) -> tuple[Array, Array]:
         """Return a sum of multiples of terms, and debts d with |xᵀEx| ≤ Σ d_i x_i² for its error E."""
         factors = self._factors[cells]
         total, debts = np.zeros((*factors.shape, factors.shape[1])), np.zeros(factors.shape)
         # An entry is rounded as its term is formed, and then once for each term that is added.
-        roundings = ENTRY_ROUNDINGS + len(parts) - 1
+        roundings = ENTRY_ROUNDINGS + len(parts) - (reserve is None)
+        if reserve is not None:
+            dofs, places = self._dofs[cells], np.arange(factors.shape[1])
+            taken = np.where(self._owns[cells], reserve[dofs] * self.scales[dofs] ** 2, 0)
+            total[:, places, places], debts = -taken, roundings * ROUNDOFF * taken
         for part, multiple in parts:
             rows = part.term.rows
             matrices, radii = part.cell_matrices(cells, multiple, factors[:, rows])

@@ -94,7 +94,9 @@ def test_a_cells_float_matrix_less_its_debts_is_below_the_true_one(seed, bits):
         doubles = FloatPencil(sample.pencil)
     cells, size = np.arange(6), sample.numbering.size
     total = np.full((size + 1, size + 1), fmpq(0))
-    for dofs, matrix, debts in zip(sample.numbering.dofs, *doubles.cell_matrices(cells, shift), strict=True):
+    for dofs, matrix, debts in zip(
+        sample.numbering.dofs, *doubles.cell_matrices(cells, shift, None), strict=True
+    ):
         total[np.ix_(dofs, dofs)] += entries(exact(matrix) - exact(np.diag(debts)))
     scales = exact(np.diag(doubles.scales))
     true = scales * (sample.stiffness - sample.mass * to_fmpq(shift)) * scales
@@ -168,8 +170,8 @@ def test_the_debts_of_cells_and_fronts_reach_their_pivots(monkeypatch):
         seen.append((debts.sum(), owed.size))
         return count, remainder, owed + 1
 
-    def indebted(self, cells, shift):
-        matrices, debts = cell_matrices(self, cells, shift)
+    def indebted(*given):
+        matrices, debts = cell_matrices(*given)
         return matrices, debts + 100
 
     monkeypatch.setattr(floats, "_eliminate", spy)

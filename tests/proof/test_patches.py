@@ -58,7 +58,7 @@ def test_the_matrices_less_their_debts_are_below_the_changed_form(seed, bits, am
         pencil = FloatPencil(sample.pencil, Patches(sample.pencil, pin_of))
     reserve, total = amount / pencil.scales**2, np.full((size + 1, size + 1), fmpq(0))
     for dofs, matrix, debts in zip(
-        pencil.numbering.dofs, *pencil.cell_matrices(np.arange(6), shift), strict=True
+        pencil.numbering.dofs, *pencil.cell_matrices(np.arange(6), shift, reserve), strict=True
     ):
         total[np.ix_(dofs, dofs)] += entries(exact(matrix) - exact(np.diag(debts)))
     change = np.diag(pencil.scales)
