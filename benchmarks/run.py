@@ -23,6 +23,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 ROOT = Path(__file__).resolve().parents[1]
+EXAMPLES = ROOT / "examples"
+BOLTED = ("--support", "free", "--support", "bolts=clamped", "--poisson", 0.3)
 LSHAPE = 418.975292852  # from certificates/lshape-first.leb.json
 Command = list[str]
 
@@ -82,6 +84,12 @@ def targets(yardstick: Command, repeats: int) -> list[str]:
         "show": ours("show", "ten.leb.json"),
     }
     long = {
+        "board": ours("certify", EXAMPLES / "circuit_board.toml", "--count", 3),
+        "bolts": ours("certify", EXAMPLES / "bolted_plate.dxf", *BOLTED),
+        "disc": ours("certify", "disc", "--digits", 10),
+        "buckle": ours("buckle", "lshape", "--membrane", "1,1,0", "--digits", 10),
+        "typed": ours("certify", "square"),
+        "meshed": ours("certify", grid(50)),
         "cube": ours("certify", "cube", "--digits", 4),
         "small": ours("certify", grid(50), *fixed),
         "large": ours("certify", grid(159), *fixed),
@@ -96,8 +104,13 @@ def targets(yardstick: Command, repeats: int) -> list[str]:
     return [
         "| Quantity | Measured | Target |",
         "|---|---|---|",
-        ratio("`certify lshape --digits 10` / yardstick", "certify", "yardstick", "≤ 2, and toward 0.5"),
-        ratio("`audit` / `certify`, of that certificate", "audit", "certify", "≤ 0.5"),
+        ratio("`certify lshape --digits 10` / yardstick", "certify", "yardstick", "≤ 0.5"),
+        ratio("Its `audit` / yardstick", "audit", "yardstick", "≤ 0.25"),
+        ratio("The circuit board, three frequencies to 6 digits / yardstick", "board", "yardstick", "≤ 2"),
+        ratio("The bolted plate to 6 digits / yardstick", "bolts", "yardstick", "≤ 3"),
+        ratio("The disc to 10 digits / yardstick", "disc", "yardstick", "≤ 1"),
+        ratio("The L-shape's buckling load to 10 digits / yardstick", "buckle", "yardstick", "≤ 1"),
+        ratio("The square as a mesh of 5,000 triangles / by name", "meshed", "typed", "≤ 2, and reading"),
         ratio("Twenty eigenvalues of the L-shape / one, to 8 digits", "twenty", "one", "≤ 5"),
         ratio("`certify cube --digits 4` / yardstick", "cube", "yardstick", "≤ 20"),
         ratio("Time for 50,562 / 5,000 triangles, k = 1, from below", "large", "small", "≤ 20"),

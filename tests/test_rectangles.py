@@ -55,6 +55,7 @@ def test_a_shipped_certificate_has_a_trusted_signer(name):
     assert leb_cert.audit(FOLDER / name, allowed_signers=FOLDER.parent / "allowed_signers").accepted
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "index", "key", "value", "reason"),
     [

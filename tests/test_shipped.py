@@ -31,7 +31,8 @@ def test_the_table_is_that_of_the_files():
 
 
 @pytest.mark.parametrize(
-    "name", [name if name in SMALL else pytest.param(name, marks=pytest.mark.slow) for name in SCRIPT["RUNS"]]
+    "name",
+    [name if name in SMALL[1:] else pytest.param(name, marks=pytest.mark.slow) for name in SCRIPT["RUNS"]],
 )
 def test_a_shipped_certificate_is_accepted(name):
     assert accepted(name, strict=False)

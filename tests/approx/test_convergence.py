@@ -26,12 +26,14 @@ def rate(steps, errors):
     return slope([steps[i].ndof for i in late], [errors[i] for i in late])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("degree", [0, 1, 2])
 def test_the_adaptive_source_problem_has_the_optimal_rate(degree):
     steps = leb_cert.study("source", "lshape", degree=degree, max_dofs=30_000 * (degree + 1)).steps
     assert rate(steps, [step.eta for step in steps]) > (degree + 1) / 2 - 0.12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("degree", [0, 1, 2])
 @pytest.mark.parametrize(
     ("stabilization", "size"), [("equilibrated", 30_000), pytest.param("trace", 400_000, marks=slow)]

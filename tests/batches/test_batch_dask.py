@@ -30,6 +30,7 @@ def cluster():
         yield cluster
 
 
+@pytest.mark.slow
 def test_batch_and_audit_on_a_cluster(tmp_path, cluster, monkeypatch, capsys):
     # The worker started in another folder, so it cannot find these relative paths.
     monkeypatch.chdir(tmp_path)

@@ -47,6 +47,7 @@ def test_the_schema_is_valid_and_states_the_limits():
     assert parts["bounds"]["maxItems"] == limits.COUNT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "content",
     [*CONTENTS.values(), *map(as_object, (STRUCTURE, LOADED, BUCKLED))],

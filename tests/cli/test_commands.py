@@ -211,6 +211,7 @@ def test_the_table_shows_only_proved_digits():
             assert low <= least <= most <= high < low + 2 * (most - least)
 
 
+@pytest.mark.slow
 def test_a_corner_that_is_too_flat_ends_the_refinement(folder):
     (folder / "flat.csv").write_text("0,0\n1,-0.02\n2,0\n2,1\n0,1\n")
     result = run("certify", "flat.csv", "--support", "simply-supported", "--degree", 2, "--digits", 3)

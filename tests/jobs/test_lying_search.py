@@ -55,6 +55,7 @@ def test_on_a_fixed_mesh_the_counts_still_find_the_discrete_eigenvalues(liar, mo
     assert leb_cert.audit(result.certificate).accepted
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("liar", [skipping, not_a_number, failing])
 def test_an_adaptive_run_says_so_if_it_falls_short(liar, monkeypatch):
     monkeypatch.setattr(hints, "lowest_eigenpairs", liar)

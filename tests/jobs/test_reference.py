@@ -13,7 +13,6 @@ from tests.support import DATA, UNIT_SQUARE, quiet
 ROWS = json.loads((DATA / "discrete.json").read_text())
 MESHES = {"square-512.json": ("square", 4), "lshape-384.json": ("lshape", 3)}
 SS = "simply-supported"
-slow = pytest.mark.slow
 
 
 def row_name(row):
@@ -24,7 +23,11 @@ def mesh_of(row):
     return MESHES.get(row["mesh"], (DATA / row["mesh"], 0))
 
 
-@pytest.mark.parametrize("row", ROWS, ids=row_name)
+def marked(row):
+    return pytest.param(row, marks=pytest.mark.slow) if "cube-48-2" in row_name(row) else row
+
+
+@pytest.mark.parametrize("row", list(map(marked, ROWS)), ids=row_name)
 def test_discrete_eigenvalues_constants_and_lower_bounds(row):
     domain, refine = mesh_of(row)
     method = {key: row[key] for key in ("stabilization", "degree", "sigma")}
@@ -69,7 +72,6 @@ KNOWN = [
         {"digits": 8, "count": 10},
         "418.97529285 690.90651 931.57927 1634.53378",
         id="lshape-ten",
-        marks=slow,
     ),
     pytest.param(
         {"polygon": [[0, 0], [2, 0], [2, 1], [0, 1]]}, {"digits": 9}, "604.063866 1012.892683", id="rectangle"
@@ -99,20 +101,20 @@ KNOWN = [
     pytest.param(
         square("clamped", *["free"] * 3, poisson=0.3), {"digits": 7}, "12.047857 72.355264", id="cantilever"
     ),
-    pytest.param("cube", {"digits": 3, "support": SS}, navier(3, 1), id="cube-supported", marks=slow),
+    pytest.param("cube", {"digits": 3, "support": SS}, navier(3, 1), id="cube-supported"),
     pytest.param(
         "cube",
         {"digits": 2, "support": "guided", "poisson": 0.3},
         navier(3, 4, least=0),
         id="cube-guided",
-        marks=slow,
     ),
-    pytest.param("cube", {"digits": 4}, "2365.5666", id="cube", marks=slow),
-    pytest.param("cube", {"digits": 3}, "2365.5666 7223.187 7223.187 7223.187", id="cube-four", marks=slow),
-    pytest.param("square", {"digits": 18, "support": SS}, navier(2, 1), id="navier-deep", marks=slow),
+    pytest.param("cube", {"digits": 4}, "2365.5666", id="cube"),
+    pytest.param("cube", {"digits": 3}, "2365.5666 7223.187 7223.187 7223.187", id="cube-four"),
+    pytest.param("square", {"digits": 18, "support": SS}, navier(2, 1), id="navier-deep"),
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("domain", "options", "values"), KNOWN)
 def test_known_eigenvalues_are_enclosed_to_the_digits_asked_for(domain, options, values):
     result = leb_cert.certify(domain, warn=quiet, **{"count": len(values.split()), **options})
@@ -132,12 +134,13 @@ def test_the_free_square_has_three_rigid_motions():
     assert all(b.upper <= b.lower * (1 + Fraction(1, 10**6)) for b in bounds)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("domain", "digits", "above"),
     [
         ("lshape", 10, "418.975292853"),
         ("square", 12, "1294.933979591713"),
-        pytest.param("cube", 4, "2365.5667", marks=slow),
+        pytest.param("cube", 4, "2365.5667"),
     ],
 )
 def test_lower_bounds_alone_reach_their_digits(domain, digits, above):
@@ -165,7 +168,7 @@ def test_a_long_strip_costs_no_digits():
     )
 
 
-@slow
+@pytest.mark.slow
 def test_a_sharp_free_corner_costs_no_digits():
     domain = {
         "polygon": [[0, 0], [2, 0], [2, 1], [0, 1]],
@@ -178,7 +181,7 @@ def test_a_sharp_free_corner_costs_no_digits():
     assert result.reached and leb_cert.audit(result.certificate).accepted
 
 
-@slow
+@pytest.mark.slow
 @pytest.mark.parametrize(("domain", "degree"), [("square", 12), ("cube", 4)])
 def test_high_degrees(domain, degree):
     result = leb_cert.certify(domain, degree=degree, refine=1, fixed_mesh=True, lower_only=True)

@@ -59,6 +59,7 @@ def mesh_document(domain):
     }
 
 
+@pytest.mark.slow
 @few
 @given(plates())
 def test_enclosures_from_different_meshes_degrees_and_stabilizations_overlap(domain):
@@ -72,6 +73,7 @@ def test_enclosures_from_different_meshes_degrees_and_stabilizations_overlap(dom
     assert all(bound.upper <= bound.lower * Fraction(11, 10) for bound in runs[0])
 
 
+@pytest.mark.slow
 @few
 @given(plates(), st.sampled_from([Fraction(1, 1000), Fraction(7, 3), Fraction(250)]))
 def test_enclosures_follow_scaling_and_rotation(domain, scale):
@@ -98,6 +100,7 @@ def test_the_discrete_problem_follows_renumbering_scaling_and_rotation(domain, s
         assert float(a.upper) == pytest.approx(float(81 * b.upper), rel=1e-8)
 
 
+@pytest.mark.slow
 @few
 @given(plates(), st.integers(0, 2))
 def test_a_clamped_subdomain_has_no_lower_eigenvalue(domain, corner):

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from leb_cert.driver.cost import count_shapes
+from leb_cert.elements.hho_space import eigenvalue_layout, hho_space
 from leb_cert.errors import InputError
 from leb_cert.geometry.tiling import check_tiling
 from leb_cert.inputs.outlines.boundary import Side, boundary_of
@@ -85,6 +85,10 @@ def test_a_mesh_is_coarse_and_suits_the_elements(name):
     assert len(plate.mesh) <= most
     check_curved_cells(plate, least_angle)
     check_tiling(plate.problem, refine_uniformly(plate, 1).mesh)
+
+
+def count_shapes(plate):
+    return len(hho_space(plate, eigenvalue_layout(plate, 0)).classes.shapes)
 
 
 def test_equal_holes_and_mirrored_parts_share_their_shapes():

@@ -165,6 +165,7 @@ def test_a_narrow_wedge_needs_few_cells(slope):
     assert len(checked_plate(SQUARE, lines).mesh) < 60 * -math.log(float(slope))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gap", ["1e-5", "1e-8"])
 def test_segments_that_cross_at_a_tiny_angle(gap):
     a, b, (_, shift) = exact((0.112, 0.939), (0.01, 0.117), (0, gap))
