@@ -9,10 +9,10 @@ import numpy as np
 from leb_cert.approx.c1.floats import C1Problem
 from leb_cert.approx.c1.space import c1_space
 from leb_cert.approx.estimators import jump_indicators
-from leb_cert.approx.forms import Squares
 from leb_cert.approx.hho import HhoFunctions, HhoMethod, HhoProblem
 from leb_cert.approx.hints import Spectrum
-from leb_cert.approx.indefinite import NoLoadFactorError
+from leb_cert.approx.linear.forms import Squares
+from leb_cert.approx.linear.indefinite import NoLoadFactorError
 from leb_cert.approx.marking import Refiner
 from leb_cert.approx.searcher import Searcher
 from leb_cert.certificate.claim import Method

@@ -7,7 +7,7 @@ import numpy as np
 
 from leb_cert.approx.floats import FLOATS, batches, describe_in_floats
 from leb_cert.approx.hho import float_restriction, root_mean_squares
-from leb_cert.approx.pencil import ApproxPencil
+from leb_cert.approx.linear.pencil import ApproxPencil
 from leb_cert.elements.polynomials import derivative, direction, second_derivatives, sides, space_size
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate

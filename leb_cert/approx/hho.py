@@ -8,8 +8,8 @@ import numpy as np
 
 from leb_cert.approx.arcs import FloatIntegrals
 from leb_cert.approx.floats import FLOATS, batches, describe_in_floats, doubles
-from leb_cert.approx.forms import Factors, LocalValues
-from leb_cert.approx.pencil import ApproxPencil
+from leb_cert.approx.linear.forms import Factors, LocalValues
+from leb_cert.approx.linear.pencil import ApproxPencil
 from leb_cert.elements.arcs.geometry import CurvedShape
 from leb_cert.elements.arcs.hho import CurvedElement
 from leb_cert.elements.hho import HhoElement

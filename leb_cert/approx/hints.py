@@ -5,13 +5,13 @@ from functools import cache
 
 import numpy as np
 
-from leb_cert.approx.eigen import Eigenpairs, correction, lowest_eigenpairs
-from leb_cert.approx.factor import Factorisation
-from leb_cert.approx.indefinite import lowest_positive_pairs, shifted_below
-from leb_cert.approx.ordering import dissect
-from leb_cert.approx.patches import count_patches
-from leb_cert.approx.pencil import ApproxPencil
-from leb_cert.approx.plan import Plan
+from leb_cert.approx.linear.eigen import Eigenpairs, correction, lowest_eigenpairs
+from leb_cert.approx.linear.factor import Factorisation
+from leb_cert.approx.linear.indefinite import lowest_positive_pairs, shifted_below
+from leb_cert.approx.linear.ordering import dissect
+from leb_cert.approx.linear.patches import count_patches
+from leb_cert.approx.linear.pencil import ApproxPencil
+from leb_cert.approx.linear.plan import Plan
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 from leb_cert.proof.approx_dense import approx_weights

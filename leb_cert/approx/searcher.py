@@ -12,9 +12,9 @@ from leb_cert.approx.c1.space import C1Space, c1_space
 from leb_cert.approx.floats import FLOATS
 from leb_cert.approx.hho import approx_hho_pencil
 from leb_cert.approx.hints import SEARCH_FAILURES, Search, Spectrum
-from leb_cert.approx.ordering import dissect
-from leb_cert.approx.patches import count_patches
-from leb_cert.approx.pencil import ApproxPencil
+from leb_cert.approx.linear.ordering import dissect
+from leb_cert.approx.linear.patches import count_patches
+from leb_cert.approx.linear.pencil import ApproxPencil
 from leb_cert.approx.statics import Statics
 from leb_cert.elements.algebra import working_precision
 from leb_cert.elements.hho_space import HhoSpace

@@ -6,11 +6,11 @@ import numpy as np
 
 from leb_cert.approx.basis import basis_values, quadrature
 from leb_cert.approx.estimators import jump_indicators
-from leb_cert.approx.factor import Factorisation
 from leb_cert.approx.floats import FLOATS, doubles
 from leb_cert.approx.formula import Load
 from leb_cert.approx.hho import HhoMethod, HhoProblem, curved_integrals, root_mean_squares
-from leb_cert.approx.plan import Plan
+from leb_cert.approx.linear.factor import Factorisation
+from leb_cert.approx.linear.plan import Plan
 from leb_cert.elements.hho import Residual, gradient_product
 from leb_cert.elements.hho_tables import Layout, SideUnknowns
 from leb_cert.elements.shapes import Metric, Moduli

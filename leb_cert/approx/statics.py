@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from leb_cert.approx.basis import basis_values
-from leb_cert.approx.factor import Factorisation
-from leb_cert.approx.pencil import ApproxPencil
-from leb_cert.approx.plan import Plan
+from leb_cert.approx.linear.factor import Factorisation
+from leb_cert.approx.linear.pencil import ApproxPencil
+from leb_cert.approx.linear.plan import Plan
 from leb_cert.elements.hho_space import HhoSpace
 from leb_cert.elements.lumps import Lumps
 from leb_cert.geometry.vectors import Array

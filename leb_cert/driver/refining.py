@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from leb_cert import limits
 from leb_cert.approx.adaptive import Adaptivity, Round
 from leb_cert.approx.hints import SEARCH_FAILURES
-from leb_cert.approx.indefinite import NoLoadFactorError
+from leb_cert.approx.linear.indefinite import NoLoadFactorError
 from leb_cert.certificate.claim import Claim, Method
 from leb_cert.display.progress import Pace, Progress
 from leb_cert.driver.cost import Cost, count_shapes, estimate_cost

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import leb_cert
-from leb_cert.approx.ordering import dissect
-from leb_cert.approx.sweep_cuts import bisect_recursively
+from leb_cert.approx.linear.ordering import dissect
+from leb_cert.approx.linear.sweep_cuts import bisect_recursively
 from leb_cert.certificate.document import read_certificate
 from leb_cert.elements.pencil import Numbering
 from leb_cert.geometry.mesh import Mesh

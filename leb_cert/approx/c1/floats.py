@@ -10,9 +10,9 @@ from leb_cert.approx.c1.space import C1Space
 from leb_cert.approx.c1.tables import C1Layout, dual_basis, energy_tables
 from leb_cert.approx.estimators import cell_energies
 from leb_cert.approx.floats import FLOATS, describe_in_floats
-from leb_cert.approx.forms import Factors, LocalValues
 from leb_cert.approx.hho import float_restriction, root_mean_squares
-from leb_cert.approx.pencil import ApproxPencil
+from leb_cert.approx.linear.forms import Factors, LocalValues
+from leb_cert.approx.linear.pencil import ApproxPencil
 from leb_cert.elements.arcs.geometry import CurvedShape, curved_shapes
 from leb_cert.elements.polynomials import derivatives, second_derivatives
 from leb_cert.geometry.vectors import Array

@@ -22,7 +22,7 @@ def _with_metis(mesh: Mesh, leaves: int) -> Array:
 
 
 def _with_sweeps(mesh: Mesh, leaves: int) -> Array:
-    from leb_cert.approx.sweep_cuts import bisect_recursively
+    from leb_cert.approx.linear.sweep_cuts import bisect_recursively
 
     centres = (mesh.points / mesh.denominator).astype(float)[mesh.cells].mean(axis=1)
     # Leaves of up to 1.5 times the mean size have about that mean.

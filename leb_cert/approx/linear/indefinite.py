@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from leb_cert.approx.eigen import Eigenpairs
-from leb_cert.approx.factor import Factorisation
-from leb_cert.approx.plan import Plan
+from leb_cert.approx.linear.eigen import Eigenpairs
+from leb_cert.approx.linear.factor import Factorisation
+from leb_cert.approx.linear.plan import Plan
 from leb_cert.geometry.vectors import Array
 
 _GUARD_VECTORS = 3

@@ -9,9 +9,9 @@ pinned in its place.
 import numpy as np
 
 from leb_cert.approx.floats import FLOATS, scatter_add
-from leb_cert.approx.ordering import dissect
-from leb_cert.approx.patches import solver_patches
-from leb_cert.approx.pencil import ApproxPencil
+from leb_cert.approx.linear.ordering import dissect
+from leb_cert.approx.linear.patches import solver_patches
+from leb_cert.approx.linear.pencil import ApproxPencil
 from leb_cert.elements.pencil import Numbering
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.vectors import Array

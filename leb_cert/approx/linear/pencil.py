@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from leb_cert.approx.floats import FLOATS, doubles, scatter_add
-from leb_cert.approx.forms import LocalValues, Squares
+from leb_cert.approx.linear.forms import LocalValues, Squares
 from leb_cert.elements.lumps import Lumps
 from leb_cert.elements.pencil import Numbering, Transform
 from leb_cert.elements.shapes import CellClasses

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from leb_cert.approx.pencil import ApproxPencil
+from leb_cert.approx.linear.pencil import ApproxPencil
 from leb_cert.geometry.graphs import component_labels
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.vectors import Array

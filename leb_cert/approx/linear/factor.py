@@ -3,7 +3,7 @@
 import numpy as np
 
 from leb_cert.approx.floats import FLOATS, scatter_add
-from leb_cert.approx.plan import Plan
+from leb_cert.approx.linear.plan import Plan
 from leb_cert.geometry.vectors import Array
 from leb_cert.proof.approx_dense import approx_inverse_factor
 from leb_cert.proof.fronts import assemble, front_inputs

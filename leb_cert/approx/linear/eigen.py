@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from leb_cert.approx.factor import Factorisation
+from leb_cert.approx.linear.factor import Factorisation
 from leb_cert.geometry.vectors import Array
 
 _GUARD_VECTORS = 2

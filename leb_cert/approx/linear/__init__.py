@@ -1,0 +1,1 @@
+"""Pencils in floats: their factorisation, and their eigenpairs."""
