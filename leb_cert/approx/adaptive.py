@@ -183,7 +183,9 @@ class EigenAdaptivity(Adaptivity):
         self._rough: float | None = None
 
     def _gap_indicators(self, lower: LowerSolution, upper: UpperSolution) -> tuple[Array, float]:
-        local = self._local_gaps(lower.plate, upper.distances, lower.indicators) / lower.values
+        # A curved cell's stabilization is soft, and holds a part of the gap that the distance does not see.
+        soft = lower.functions.penalty * lower.problem.space.classes.is_curved[:, None]
+        local = self._local_gaps(lower.plate, upper.distances + soft, lower.indicators) / lower.values
         gaps = (upper.values / lower.values[: len(upper.values)] - 1)[: lower.wanted]
         if len(gaps) < lower.wanted:
             return lower.indicators / lower.values, np.inf
