@@ -19,6 +19,8 @@ from leb_cert.certificate.audit import deflection_prover
 from leb_cert.elements.algebra import entries, working_precision
 from leb_cert.elements.polynomials import space_size
 from leb_cert.errors import UndecidedError
+from leb_cert.meshing.bisection import Bisection
+from leb_cert.meshing.uniform import remesh
 from leb_cert.model.problem import MarkedPoint
 from leb_cert.proof.admissible import Functions
 from leb_cert.proof.largest import Largest, cell_errors
@@ -100,10 +102,14 @@ def test_the_enclosures_hold_the_exact_values(name, lie):
 
 
 def test_the_error_at_the_vertices_counts():
-    """Small cells leave little else to cover a function that is far too small."""
-    plate = square(SS, 4, points=(MarkedPoint(CENTRE, force=ONE),), question=DEFLECTION)
-    prover = deflection_prover(plate, method(0, 5), [CENTRE], Liar("small"), 128, False, quiet)
-    assert next(prover.largest())[0][1] > 0.0116008397722
+    """Tiny cells leave little else to cover a function that is far too large."""
+    plate = square(SS, 1, points=(MarkedPoint(CENTRE, force=ONE),), question=DEFLECTION)
+    bisection = Bisection.of(plate)
+    bisection.grade(plate.point_vertices[0], 16)
+    plate = remesh(plate, bisection.mesh())
+    prover = deflection_prover(plate, method(1, 5), [CENTRE], Liar("large"), 128, False, quiet)
+    low, high = next(prover.largest())[0]
+    assert low < 0.0116008397722 < high
 
 
 @pytest.mark.parametrize("strict", [False, True])

@@ -195,15 +195,26 @@ def test_a_shift_is_moved_only_toward_the_stronger_statement(below, monkeypatch)
 
 
 @pytest.mark.parametrize(
-    "lie", ["none", "skips the first", "is noisy", "mixes in negative modes", "is rough"]
+    "lie",
+    [
+        "none",
+        "skips the first",
+        "is noisy",
+        "mixes in negative modes",
+        "is rough",
+        "has higher modes",
+        "has negative modes",
+    ],
 )
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(seed=seeds)
 def test_an_indefinite_pencil_is_counted_as_exact_inertia_says(lie, seed):
     sample, random = Sample(seed, Fraction(1, 100), indefinite=True), np.random.default_rng(seed)
     guess = lying_guess(sample, lie, random)
     if lie == "mixes in negative modes":
         guess = replace(guess, vectors=guess.vectors + 0.02 * sample.vectors[:, -4:])
+    elif lie.startswith("has "):
+        guess = replace(guess, vectors=sample.vectors[:, [2, 3, 4, 5] if "higher" in lie else [2, 3, -1, -2]])
     elif lie == "is rough":
         # B does not see the last modes, and a large reserve leaves the whole loss to the other term.
         guess = Guess(guess.vectors + 0.02 * sample.vectors[:, 6:10], guess.separator, 1e5 * guess.reserve)

@@ -9,13 +9,24 @@ from hypothesis import given, settings
 
 from leb_cert.elements.algebra import entries, working_precision
 from leb_cert.elements.polynomials import basis_indices, from_monomials
+from leb_cert.elements.shapes import classify
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.model.problem import Line, MarkedPoint, Support
+from leb_cert.model.section import Section
 from leb_cert.proof.admissible import Functions, InadmissibleError, check_admissible
 from leb_cert.proof.upper import UpperProver, integrate
 from tests.curved import annulus, disc
 from tests.elements.calculus import Cell, mean, ring
-from tests.support import plate_of, quiet, random_plate, random_structure, seeds, supported, to_fmpq
+from tests.support import (
+    plate_of,
+    quiet,
+    random_plate,
+    random_structure,
+    region_of,
+    seeds,
+    supported,
+    to_fmpq,
+)
 
 HAIR = fmpq(1, 10**300)
 X, Y = ring(2).gens()
@@ -183,3 +194,12 @@ def test_integrals_are_over_the_curved_cells():
             (ritz.mass[0, 0], fmpq(9, 64)),
         ):
             assert (ball - value * arb.pi()).contains(0) and ball.rel_accuracy_bits() > 100
+
+
+def test_equal_cells_of_different_regions_keep_their_own_rigidity():
+    plate = plate_of("square", 1, support="free")
+    stiff = Section(plate.problem.sections[0].rigidity.times(8))
+    plate = supported(plate.mesh, plate.supports, regions=(region_of(plate.mesh, [0, 3, 5], stiff),))
+    classes = classify(plate, plate.mesh.cells)
+    found = [classes.shapes[shape].rigidity for shape in classes.shape_of]
+    assert found == [plate.problem.sections[section].rigidity for section in plate.section_of]
