@@ -80,14 +80,14 @@ def targets(yardstick: Command, repeats: int) -> list[str]:
         "audit": ours("audit", "ten.leb.json"),
         "one": ours("certify", "lshape", "--digits", 8),
         "twenty": ours("certify", "lshape", "--digits", 8, "--count", 20),
-        "help": ours("--help"),
-        "show": ours("show", "ten.leb.json"),
-    }
-    long = {
         "board": ours("certify", EXAMPLES / "circuit_board.toml", "--count", 3),
         "bolts": ours("certify", EXAMPLES / "bolted_plate.dxf", *BOLTED),
         "disc": ours("certify", "disc", "--digits", 10),
         "buckle": ours("buckle", "lshape", "--membrane", "1,1,0", "--digits", 10),
+        "help": ours("--help"),
+        "show": ours("show", "ten.leb.json"),
+    }
+    long = {
         "typed": ours("certify", "square"),
         "meshed": ours("certify", grid(50)),
         "cube": ours("certify", "cube", "--digits", 4),

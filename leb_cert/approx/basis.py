@@ -4,7 +4,6 @@ from functools import cache
 from itertools import product
 
 import numpy as np
-from scipy.special import eval_jacobi, roots_jacobi
 
 from leb_cert.elements.polynomials import basis_indices, scale_and_norm
 from leb_cert.geometry.vectors import Array
@@ -12,6 +11,8 @@ from leb_cert.geometry.vectors import Array
 
 def basis_values(degree: int, barycentric: Array) -> Array:
     """Return the Dubiner basis at points (count, n+1), with the shape (count, basis)."""
+    from scipy.special import eval_jacobi
+
     sums = np.cumsum(barycentric, axis=1)
     ratios = 2 * barycentric / np.where(sums != 0, sums, 1) - 1
     columns = []
@@ -27,6 +28,8 @@ def basis_values(degree: int, barycentric: Array) -> Array:
 @cache
 def quadrature(dimension: int, degree: int) -> tuple[Array, Array]:
     """Return barycentric points and weights that give the mean of polynomials up to a degree."""
+    from scipy.special import roots_jacobi
+
     points, weights = [], []
     rules = [zip(*roots_jacobi(degree // 2 + 1, axis, 0), strict=True) for axis in range(dimension)]
     for choice in product(*rules):
