@@ -188,7 +188,7 @@ class Driver:
             if self._goal.is_reached(claim):
                 return Outcome(current.plate, claim, None)
             width = proved_width(claim, self._goal.includes_largest)
-            if obstacle or width is None or width > _SURPRISE * max(current.error, self._goal.width):
+            if obstacle or width is None or width > _SURPRISE * max(current.error, float(self._goal.width)):
                 break
             aim = 0.7 * current.error * float(self._goal.width / width)
         return Outcome(
