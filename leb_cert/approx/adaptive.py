@@ -65,8 +65,8 @@ class LowerSolution:
 class UpperSolution:
     """The C¹ eigenpairs that match the HHO ones, and the energy of their difference on each cell."""
 
-    def __init__(self, lower: LowerSolution, degree: int) -> None:
-        self.space = c1_space(lower.plate, degree)
+    def __init__(self, lower: LowerSolution, degree: int, split: bool = False) -> None:
+        self.space = c1_space(lower.plate, degree, split)
         problem, size = C1Problem(self.space), self.space.layout.size
         pencil = problem.pencil
         self.spectrum = Spectrum(lower.plate, pencil, lower.near)
@@ -213,7 +213,7 @@ class EigenAdaptivity(Adaptivity):
         too_large = too_large_cells(plate, self._method, lower.values[: lower.wanted].max())
         if self._method.upper_degree is not None and not lower.is_unstable:
             try:
-                upper = UpperSolution(lower, self._method.upper_degree)
+                upper = UpperSolution(lower, self._method.upper_degree, self._method.upper_split)
             except NoLoadFactorError:
                 error = np.inf
             else:

@@ -70,7 +70,7 @@ class LoadAdaptivity(Adaptivity):
     def solve(self, plate: Plate) -> Round:
         forces = loads(plate, probe_vertices(plate, self._points))
         discrete = HhoProblem(plate, self._hho)
-        smooth = C1Problem(c1_space(plate, self._method.upper_degree or 0))
+        smooth = C1Problem(c1_space(plate, self._method.upper_degree or 0, self._method.upper_split))
         above, below = Statics(discrete.pencil, forces), Statics(smooth.pencil, forces)
         local = self._gaps(discrete, above, smooth, below)
         gaps = local.sum(axis=0)

@@ -22,6 +22,8 @@ from leb_cert.elements.lumps import loads
 from leb_cert.elements.pencil import Pencil
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
+from leb_cert.meshing.kinks import with_room_at_kinks
+from leb_cert.model.problem import Point
 from leb_cert.proof.admissible import Functions
 from leb_cert.proof.ritz import rising
 
@@ -75,6 +77,7 @@ class Searcher:
     """`near` holds rough values of the first eigenvalues, and `lower`, `upper` and `deflections` what is
     solved already. Functions are not corrected for a relative gain below `least_gain`. `tolerance` is
     about the relative width to which the largest deflection is to be enclosed.
+    `split` is the method's `upper_split`.
     """
 
     precision: int = 128
@@ -84,6 +87,7 @@ class Searcher:
     least_gain: float = 0.0
     deflections: tuple[Statics, C1Space, Statics] | None = None
     tolerance: float = 1e-3
+    split: bool = False
 
     def hints(self, plate: Plate, space: HhoSpace, pencil: Pencil, count: int) -> Search:
         def spectrum() -> Spectrum:
@@ -91,11 +95,17 @@ class Searcher:
 
         return Search(plate, pencil.numbering.skeleton.shape[1], count, spectrum)
 
+    def split_mesh(self, plate: Plate) -> tuple[list[Point], list[list[int]]]:
+        mesh = with_room_at_kinks(plate).mesh
+        return mesh.vertices, mesh.cells.tolist()
+
     def proposals(self, plate: Plate, degree: int, count: int) -> Iterator[Functions]:
-        space = self.upper[0] if self.upper else c1_space(plate, degree)
+        finer = with_room_at_kinks(plate) if self.split else plate
+        solved = self.upper if finer is plate else None
+        space = solved[0] if solved else c1_space(finer, degree, self.split)
 
         def spectrum() -> Spectrum:
-            return self.upper[1] if self.upper else Spectrum(plate, C1Problem(space).pencil, self.near)
+            return solved[1] if solved else Spectrum(finer, C1Problem(space).pencil, self.near)
 
         return propose_functions(space, cache(spectrum), count, self.precision, self.least_gain)
 
@@ -103,7 +113,7 @@ class Searcher:
         self, plate: Plate, space: HhoSpace, pencil: Pencil, degree: int, vertices: list[int]
     ) -> LoadSearch:
         forces, solved = loads(plate, vertices), self.deflections
-        smooth = solved[1] if solved else c1_space(plate, degree)
+        smooth = solved[1] if solved else c1_space(plate, degree, self.split)
 
         def discrete() -> Statics:
             return solved[0] if solved else Statics(_rounded(plate, space, pencil, self.precision), forces)

@@ -1,6 +1,6 @@
 """The audit: are the claims proved, are the signatures intact, and is a signer trusted?"""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -26,7 +26,7 @@ from leb_cert.files import PathName
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.tiling import check_tiling
-from leb_cert.model.problem import Point
+from leb_cert.model.problem import Point, Problem
 from leb_cert.notify import Notify
 from leb_cert.numbers import abridged, decimal_exponent
 from leb_cert.parallel import side_by_side
@@ -41,6 +41,8 @@ class Searcher(Protocol):
     """The floating-point search, for the first `count` eigenvalues or the deflections at some vertices."""
 
     def hints(self, plate: Plate, space: HhoSpace, pencil: Pencil, count: int) -> Hints: ...
+
+    def split_mesh(self, plate: Plate) -> tuple[Sequence[Point], Sequence[Sequence[int]]]: ...
 
     def proposals(self, plate: Plate, degree: int, count: int) -> Iterator[Functions]: ...
 
@@ -75,14 +77,21 @@ def stated_digits(claim: Claim) -> int:
     return min(-decimal_exponent(min(widths)), 40) if widths else 0
 
 
-def checked_plate(claim: Claim) -> Plate:
-    """Success proves that the stated mesh tiles the stated domain, and all that needs no eigenvalue."""
+def _tiled(problem: Problem, vertices: Sequence[Point], cells: Sequence[Sequence[int]]) -> Plate:
     try:
-        plate = check_tiling(
-            claim.problem, Mesh.from_vertices(claim.vertices, claim.cells, bool(claim.problem.arcs))
-        )
+        return check_tiling(problem, Mesh.from_vertices(vertices, cells, bool(problem.arcs)))
     except MeshError as error:
         raise RejectedError(f"mesh: {error}") from None
+
+
+def upper_plate(plate: Plate, method: Method, searcher: Searcher) -> Plate:
+    """Return the plate on the proposed functions' mesh. Success proves that it tiles the same domain."""
+    return _tiled(plate.problem, *searcher.split_mesh(plate)) if method.upper_split else plate
+
+
+def checked_plate(claim: Claim) -> Plate:
+    """Success proves that the stated mesh tiles the stated domain, and all that needs no eigenvalue."""
+    plate = _tiled(claim.problem, claim.vertices, claim.cells)
     check_question(plate, claim.method)
     check_constants(plate, claim.method, claim.constants)
     check_consistent(claim.problem, claim.bounds)
@@ -141,7 +150,8 @@ def _prove_bounds(
         if method.upper_degree is None:
             raise RejectedError("an upper bound needs method.upper")
         proposals = searcher.proposals(plate, method.upper_degree, count)
-        check_upper(plate, claim.bounds, UpperProver(plate, proposals, precision, note))
+        prover = UpperProver(upper_plate(plate, method, searcher), proposals, precision, note)
+        check_upper(plate, claim.bounds, prover)
 
     if any(upper_statements(claim.problem, claim.bounds)):
         side_by_side(prove_lower, prove_upper)

@@ -64,12 +64,16 @@ class Constants:
 
 @dataclass(frozen=True)
 class Method:
-    """With the mesh, this fixes the discrete problems. `upper_degree` is that of the C¹ element."""
+    """With the mesh, this fixes the discrete problems. `upper_degree` is that of the C¹ element.
+
+    With `upper_split` that is the less smooth element, which has a finer mesh of its own.
+    """
 
     stabilization: str
     degree: int
     sigma: Fraction
     upper_degree: int | None = None
+    upper_split: bool = False
 
 
 @dataclass(frozen=True)

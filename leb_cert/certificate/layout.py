@@ -18,6 +18,8 @@ UPPER_ELEMENT = {
     2: ("argyris", limits.LEAST_UPPER_DEGREE[2]),
     3: ("zenisek-zhang", limits.LEAST_UPPER_DEGREE[3]),
 }
+# The less smooth ones of leb-cert/2.
+SPLIT_ELEMENT = {2: ("split-argyris", 5)}
 
 # RFC 8785 has no form for larger integers.
 Integer = Annotated[int, Meta(gt=-(2**53), lt=2**53)]

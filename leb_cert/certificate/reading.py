@@ -137,18 +137,19 @@ def _bound(bound: layout.Bound, place: str) -> Bound:
     )
 
 
-def _method(method: layout.Method, dimension: int) -> Method:
+def _method(method: layout.Method, dimension: int, general: bool) -> Method:
     limits.require_range("method.degree", method.degree, 0, limits.DEGREE[dimension])
     sigma = read_number(method.sigma, "method.sigma")
     if not limits.SIGMA[0] <= sigma <= limits.SIGMA[1]:
         raise InputError("method.sigma must be from 1e-6 to 1e6 (a limit of leb-cert)")
     if method.upper is None:
         return Method(method.stabilization, method.degree, sigma)
-    element, least = layout.UPPER_ELEMENT[dimension]
+    split = general and dimension == 2 and method.upper.element == layout.SPLIT_ELEMENT[dimension][0]
+    element, least = (layout.SPLIT_ELEMENT if split else layout.UPPER_ELEMENT)[dimension]
     if method.upper.element != element:
         raise InputError(f"method.upper.element must be {element!r} in {dimension}D")
     limits.require_range("method.upper.degree", method.upper.degree, least, limits.UPPER_DEGREE[dimension])
-    return Method(method.stabilization, method.degree, sigma, method.upper.degree)
+    return Method(method.stabilization, method.degree, sigma, method.upper.degree, split)
 
 
 def _response(document: layout.Document) -> Response | None:
@@ -179,7 +180,7 @@ def read_claim(content: dict[str, Any]) -> Claim:
     _check_provenance(document.provenance)
     # The short parts come first, so that their faults are found at once.
     return Claim(
-        method=_method(document.method, document.problem.dimension),
+        method=_method(document.method, document.problem.dimension, document.format != FIRST_FORMAT),
         bounds=tuple(_bound(bound, f"bounds[{number}]") for number, bound in enumerate(document.bounds)),
         constants=Constants(
             alpha=read_interval(document.constants.alpha, "constants.alpha"),

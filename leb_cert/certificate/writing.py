@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from leb_cert.certificate.claim import FIRST_FORMAT, SECOND_FORMAT, Bound, Claim, Method, Response
-from leb_cert.certificate.layout import UPPER_ELEMENT
+from leb_cert.certificate.layout import SPLIT_ELEMENT, UPPER_ELEMENT
 from leb_cert.model.material import Material, Units
 from leb_cert.model.problem import Arc, MarkedPoint, Point, Problem, Question, Region
 from leb_cert.model.section import Membrane
@@ -126,7 +126,8 @@ def _problem(problem: Problem) -> dict[str, Any]:
 
 
 def _method(method: Method, dimension: int) -> dict[str, Any]:
-    upper = {"element": UPPER_ELEMENT[dimension][0], "degree": method.upper_degree}
+    element, _ = (SPLIT_ELEMENT if method.upper_split else UPPER_ELEMENT)[dimension]
+    upper = {"element": element, "degree": method.upper_degree}
     return {
         "stabilization": method.stabilization,
         "degree": method.degree,
@@ -152,7 +153,7 @@ def _response(response: Response | None) -> dict[str, Any]:
 def claim_object(claim: Claim) -> dict[str, Any]:
     """Return the JSON object that `reading.read_claim` maps back to this claim, as leb-cert/1 if it can."""
     return {
-        "format": FIRST_FORMAT if claim.problem.is_plain else SECOND_FORMAT,
+        "format": FIRST_FORMAT if claim.problem.is_plain and not claim.method.upper_split else SECOND_FORMAT,
         "bounds": [_bound(bound) for bound in claim.bounds],
         **_response(claim.response),
         "problem": _problem(claim.problem),

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from leb_cert.certificate.audit import AuditResult
 
 _STATED_DIGITS = 16
-_ELEMENTS = {2: "Argyris", 3: "Ženíšek–Zhang"}
+_ELEMENTS = {2: ("Argyris", "split Argyris"), 3: ("Ženíšek–Zhang", "Alfeld")}
 
 
 def width_text(bound: Enclosure) -> str:
@@ -87,9 +87,8 @@ def claim_sentences(claim: Claim) -> list[str]:
         sentences.append(STATED_FORCE)
     if problem.question is Question.BUCKLING and claim.bounds:
         sentences.append("Each λ(j) is a load factor: the plate buckles at λ(1) times the membrane force.")
-    upper = (
-        "" if method.upper_degree is None else f"; {_ELEMENTS[n]} elements of degree {method.upper_degree}"
-    )
+    element = _ELEMENTS[n][method.upper_split]
+    upper = "" if method.upper_degree is None else f"; {element} elements of degree {method.upper_degree}"
     cells = f"{len(claim.cells)} {'triangles' if n == 2 else 'tetrahedra'}"
     hho = f"HHO of degree {method.degree}, {method.stabilization} stabilization, σ = {_short(method.sigma)}"
     return [*sentences, f"Method: {cells}; {hho}{upper}."]

@@ -71,9 +71,8 @@ def prove_deflections(
     """Return a claim that the audit's own checks have proved. What was solved in floats is a hint."""
     claim, precision = bare_claim(plate, method, digits + 2), precision_for(digits + 4)
     plate = checked_plate(claim)
-    searcher = replace(
-        solved.searcher if solved else Searcher(), precision=precision, tolerance=10 ** (-digits / 2)
-    )
+    searcher = solved.searcher if solved else Searcher(split=method.upper_split)
+    searcher = replace(searcher, precision=precision, tolerance=10 ** (-digits / 2))
     prover = deflection_prover(plate, method, list(points), searcher, precision, False, note)
     gaps = [float(prover.gap(load)) for load in range(len(points) + 1)]
     response = _response(plate, prover, points, digits)

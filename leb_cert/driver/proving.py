@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from leb_cert.approx.adaptive import Round
 from leb_cert.approx.searcher import Searcher
-from leb_cert.certificate.audit import checked_plate
+from leb_cert.certificate.audit import checked_plate, upper_plate
 from leb_cert.certificate.claim import Bound, Claim, Constants, Method
 from leb_cert.certificate.statements import check_consistent, check_lower, check_upper
 from leb_cert.driver.enclose import bound_from_above, enclose_discrete, shift_before_next
@@ -97,8 +97,10 @@ class Proof:
 
     def _upper(self, degree: int, searcher: Searcher, good_enough: list[float]) -> list[Bound]:
         """Return bounds of which only the upper ends mean anything."""
+        searcher = replace(searcher, split=self._method.upper_split)
         proposals = searcher.proposals(self._plate, degree, self._count)
-        prover = UpperProver(self._plate, proposals, self._precision, self._note)
+        plate = upper_plate(self._plate, self._method, searcher)
+        prover = UpperProver(plate, proposals, self._precision, self._note)
         uppers = bound_from_above(prover, self._indices, self._upper_slack, good_enough)
         bounds = []
         for index, upper in enumerate([_ZERO] * self._rigid + uppers, 1):

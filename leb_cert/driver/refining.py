@@ -17,6 +17,7 @@ from leb_cert.driver.tasks import Eigenvalues, Task, refuse_if_buckled
 from leb_cert.elements.polynomials import space_size
 from leb_cert.errors import InputError, UndecidedError
 from leb_cert.geometry.plate import Plate
+from leb_cert.meshing.kinks import with_room_at_kinks
 from leb_cert.meshing.uniform import refine_uniformly
 from leb_cert.notify import Notify
 
@@ -170,6 +171,9 @@ class Driver:
             self._task.count + 3
         ):
             plate = refine_uniformly(plate, 1)
+        if self._method.upper_split:
+            # The search compares the two solutions on one mesh, and bisection never adds this room.
+            plate = with_room_at_kinks(plate)
         try:
             if self._is_beyond_floats(plate):
                 return self._extrapolate(plate)

@@ -8,6 +8,7 @@ from leb_cert.certificate.claim import Method
 from leb_cert.elements.stabilizations import STABILIZATIONS
 from leb_cert.errors import InputError
 from leb_cert.geometry.plate import Plate
+from leb_cert.meshing.kinks import fans
 from leb_cert.numbers import as_number, round_down
 from leb_cert.options.requests import CertifyRequest, Number
 from leb_cert.proof.bounds import least_coercivity
@@ -59,4 +60,5 @@ def choose_method(plate: Plate, request: CertifyRequest, digits: int) -> Method:
             f"the upper degree in {n}D", upper_degree, limits.LEAST_UPPER_DEGREE[n], limits.UPPER_DEGREE[n]
         )
     sigma = choose_sigma(plate, request.stabilization, request.sigma)
-    return Method(request.stabilization, degree, sigma, upper_degree)
+    split = not request.lower_only and n == 2 and any(fans(plate))
+    return Method(request.stabilization, degree, sigma, upper_degree, split)

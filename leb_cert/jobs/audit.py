@@ -48,7 +48,7 @@ def _prove(claim: Claim, strict: bool, max_time: float | None, progress: Notify)
     progress("checking the mesh")
     stated = [value for bound in claim.bounds for value in (bound.discrete[0], bound.next_lower)]
     near = [float(value) for value in stated if value is not None and 0 < value < 10**100]
-    searcher = Searcher(precision_for(stated_digits(claim)), near)
+    searcher = Searcher(precision_for(stated_digits(claim)), near, split=claim.method.upper_split)
     if claim.response is not None and 0 < (low := claim.response.largest[0]) < claim.response.largest[1]:
         searcher = replace(searcher, tolerance=max(float(1 - low / claim.response.largest[1]), 1e-12))
     with numerical_work():

@@ -1,8 +1,9 @@
 """Vertices at which the second derivatives may jump.
 
 Argyris functions are C² at a vertex. That is too smooth along a change of stiffness or a clamped line, where
-the true ∂ₙₙv jumps. There the cells at a vertex form sectors, each with a Hessian of its own. The function
-stays C¹ if the Hessians of two neighbours agree along the edge between them.
+the true ∂ₙₙv jumps, and at a kink, where no second derivative would be left. There the cells at a vertex form
+sectors, each with a Hessian of its own. The function stays C¹ if the Hessians of two neighbours agree along
+the edge between them.
 """
 
 from collections import defaultdict
@@ -16,6 +17,7 @@ from leb_cert.elements.algebra import exact_matrix
 from leb_cert.geometry.graphs import component_labels
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array, primitive
+from leb_cert.meshing.kinks import fans
 
 
 class Sector(NamedTuple):
@@ -85,11 +87,22 @@ def _jumps(plate: Plate) -> Array:
     return faces[(kinds[:, 0] != kinds[:, 1]) | plate.fixes_slope[faces]]
 
 
-def split_vertices(plate: Plate) -> dict[int, list[Sector]]:
+def _cuts_at_kinks(plate: Plate) -> dict[int, list[int]]:
+    """Two cuts in a fan leave it one unknown, which is about ∂ₙₙv on all three sectors."""
+    cuts: dict[int, list[int]] = defaultdict(list)
+    for vertex, _, edges in fans(plate):
+        if len(edges) >= 2:
+            skipped = (len(edges) - 1) // 3
+            cuts[vertex] += [edges[skipped], edges[-1 - skipped]]
+    return cuts
+
+
+def split_vertices(plate: Plate, at_kinks: bool) -> dict[int, list[Sector]]:
     """Return the sectors of the vertices of a 2D mesh that have more than one."""
     mesh, jumps = plate.mesh, _jumps(plate)
     on_supported_arcs = mesh.faces.vertices[plate.is_chord & plate.fixes_value]
-    wanted, cut = np.setdiff1d(mesh.faces.vertices[jumps], on_supported_arcs), set(jumps.tolist())
+    more, cut = _cuts_at_kinks(plate) if at_kinks else {}, set(jumps.tolist())
+    wanted = np.setdiff1d(np.array([*mesh.faces.vertices[jumps].ravel(), *more], int), on_supported_arcs)
     stars: dict[int, dict[int, list[int]]] = {vertex: defaultdict(list) for vertex in wanted.tolist()}
     for cell in np.flatnonzero(np.isin(mesh.cells, wanted).any(axis=1)).tolist():
         for face in mesh.faces.of_cell[cell].tolist():
@@ -99,6 +112,8 @@ def split_vertices(plate: Plate) -> dict[int, list[Sector]]:
     for vertex, faces in stars.items():
         cuts = tuple(sorted(cut.intersection(faces)))
         star, choices = _Star(plate, faces), [cuts, *combinations(cuts, 2), *combinations(cuts, 1)]
+        if vertex in more:
+            choices.insert(0, (*cuts, *more[vertex]))
         if sectors := next(filter(None, map(star.sectors, choices)), None):
             found[vertex] = sectors
     return found

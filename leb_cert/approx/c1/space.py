@@ -105,11 +105,11 @@ def _padded(vectors: list[Array], size: int) -> Array:
     return basis
 
 
-def _free_second_derivatives(plate: Plate, transform: JetTransform, labels: Array) -> None:
+def _free_second_derivatives(plate: Plate, transform: JetTransform, labels: Array, split: bool) -> None:
     """Give each sector of a split vertex the second derivatives that it may have."""
     jets, label = transform.layout.jets, int(labels.max()) + 1
     numbers = {jet.side: number for number, jet in enumerate(jets) if jet.order == 2}
-    for vertex, sectors in split_vertices(plate).items():
+    for vertex, sectors in split_vertices(plate, split).items():
         for sector in sectors:
             own = [label + unknown for unknown in sector.hessians]
             for cell in sector.cells:
@@ -128,7 +128,8 @@ def _classes(plate: Plate, rim: dict[int, RimCell]) -> CellClasses:
     return replace(classes, shapes=shapes, shape_of=shape_of)
 
 
-def c1_space(plate: Plate, degree: int) -> C1Space:
+def c1_space(plate: Plate, degree: int, split: bool = False) -> C1Space:
+    """With `split`, it is less smooth at kinks."""
     mesh, n = plate.mesh, plate.mesh.dimension
     layout, frames = (
         C1Layout(n, max(degree, LEAST_DEGREE) if plate.curved else degree),
@@ -163,7 +164,7 @@ def c1_space(plate: Plate, degree: int) -> C1Space:
         np.isin(mesh.cells, plate.pins), -1, labels[:, layout.vertex_rows]
     )
     if n == 2:
-        _free_second_derivatives(plate, transform, labels)
+        _free_second_derivatives(plate, transform, labels, split)
     rim = rim_cells(plate, layout)
     _fix_rim(layout, rim, labels)
     numbering = Numbering.from_labels(labels, layout.interior)
