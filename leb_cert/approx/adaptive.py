@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from leb_cert.approx.c1.alfeld_floats import float_problem
 from leb_cert.approx.c1.floats import C1Problem
 from leb_cert.approx.c1.space import c1_space
 from leb_cert.approx.estimators import jump_indicators
@@ -67,7 +68,7 @@ class UpperSolution:
 
     def __init__(self, lower: LowerSolution, degree: int, split: bool = False) -> None:
         self.space = c1_space(lower.plate, degree, split)
-        problem, size = C1Problem(self.space), self.space.layout.size
+        problem, size = float_problem(self.space), self.space.layout.size
         pencil = problem.pencil
         self.spectrum = Spectrum(lower.plate, pencil, lower.near)
 

@@ -6,6 +6,8 @@ from functools import cache
 
 import numpy as np
 
+from leb_cert.approx.c1.alfeld import AlfeldLayout
+from leb_cert.approx.c1.alfeld_floats import float_problem, propose_parts
 from leb_cert.approx.c1.floats import C1Problem
 from leb_cert.approx.c1.proposals import propose_deflections, propose_functions
 from leb_cert.approx.c1.space import C1Space, c1_space
@@ -22,7 +24,7 @@ from leb_cert.elements.lumps import loads
 from leb_cert.elements.pencil import Pencil
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
-from leb_cert.meshing.kinks import with_room_at_kinks
+from leb_cert.meshing.kinks import upper_mesh, with_room_at_kinks
 from leb_cert.model.problem import Point
 from leb_cert.proof.admissible import Functions
 from leb_cert.proof.ritz import rising
@@ -96,7 +98,7 @@ class Searcher:
         return Search(plate, pencil.numbering.skeleton.shape[1], count, spectrum)
 
     def split_mesh(self, plate: Plate) -> tuple[list[Point], list[list[int]]]:
-        mesh = with_room_at_kinks(plate).mesh
+        mesh = upper_mesh(plate)
         return mesh.vertices, mesh.cells.tolist()
 
     def proposals(self, plate: Plate, degree: int, count: int) -> Iterator[Functions]:
@@ -105,8 +107,10 @@ class Searcher:
         space = solved[0] if solved else c1_space(finer, degree, self.split)
 
         def spectrum() -> Spectrum:
-            return solved[1] if solved else Spectrum(finer, C1Problem(space).pencil, self.near)
+            return solved[1] if solved else Spectrum(finer, float_problem(space).pencil, self.near)
 
+        if isinstance(space.layout, AlfeldLayout):
+            return propose_parts(space, spectrum, count)
         return propose_functions(space, cache(spectrum), count, self.precision, self.least_gain)
 
     def load_hints(

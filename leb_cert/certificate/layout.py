@@ -19,7 +19,7 @@ UPPER_ELEMENT = {
     3: ("zenisek-zhang", limits.LEAST_UPPER_DEGREE[3]),
 }
 # The less smooth ones of leb-cert/2.
-SPLIT_ELEMENT = {2: ("split-argyris", 5)}
+SPLIT_ELEMENT = {2: ("split-argyris", 5), 3: ("alfeld", 5)}
 
 # RFC 8785 has no form for larger integers.
 Integer = Annotated[int, Meta(gt=-(2**53), lt=2**53)]

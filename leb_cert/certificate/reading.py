@@ -144,7 +144,7 @@ def _method(method: layout.Method, dimension: int, general: bool) -> Method:
         raise InputError("method.sigma must be from 1e-6 to 1e6 (a limit of leb-cert)")
     if method.upper is None:
         return Method(method.stabilization, method.degree, sigma)
-    split = general and dimension == 2 and method.upper.element == layout.SPLIT_ELEMENT[dimension][0]
+    split = general and method.upper.element == layout.SPLIT_ELEMENT[dimension][0]
     element, least = (layout.SPLIT_ELEMENT if split else layout.UPPER_ELEMENT)[dimension]
     if method.upper.element != element:
         raise InputError(f"method.upper.element must be {element!r} in {dimension}D")

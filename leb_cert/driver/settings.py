@@ -5,10 +5,11 @@ from fractions import Fraction
 
 from leb_cert import limits
 from leb_cert.certificate.claim import Method
+from leb_cert.certificate.layout import SPLIT_ELEMENT, UPPER_ELEMENT
 from leb_cert.elements.stabilizations import STABILIZATIONS
 from leb_cert.errors import InputError
 from leb_cert.geometry.plate import Plate
-from leb_cert.meshing.kinks import fans
+from leb_cert.meshing.kinks import has_kinks
 from leb_cert.numbers import as_number, round_down
 from leb_cert.options.requests import CertifyRequest, Number
 from leb_cert.proof.bounds import least_coercivity
@@ -47,18 +48,14 @@ def choose_method(plate: Plate, request: CertifyRequest, digits: int) -> Method:
     limits.require_range(f"the degree in {n}D", degree, 0, limits.DEGREE[n])
     if request.lower_only and upper_degree is not None:
         raise InputError("an upper degree has no meaning with lower bounds only")
+    split = not request.lower_only and has_kinks(plate)
     if not request.lower_only:
+        _, least = (SPLIT_ELEMENT if split else UPPER_ELEMENT)[n]
         # One degree more than R makes up for the smoothness that the C¹ elements impose at vertices. On a
         # supported arc they lose more, as they are multiples of its equation.
         on_arcs = any(cell.support.fixes_value for cell in plate.curved.values())
-        upper_degree = (
-            max(degree + 3 + 2 * (n == 3) + on_arcs, limits.LEAST_UPPER_DEGREE[n])
-            if upper_degree is None
-            else upper_degree
-        )
-        limits.require_range(
-            f"the upper degree in {n}D", upper_degree, limits.LEAST_UPPER_DEGREE[n], limits.UPPER_DEGREE[n]
-        )
+        if upper_degree is None:
+            upper_degree = max(degree + 3 + 2 * (n == 3) + on_arcs, least)
+        limits.require_range(f"the upper degree in {n}D", upper_degree, least, limits.UPPER_DEGREE[n])
     sigma = choose_sigma(plate, request.stabilization, request.sigma)
-    split = not request.lower_only and n == 2 and any(fans(plate))
     return Method(request.stabilization, degree, sigma, upper_degree, split)

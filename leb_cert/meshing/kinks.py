@@ -55,9 +55,9 @@ def kinks(plate: Plate) -> Iterator[tuple[tuple[int, ...], int, int]]:
 
 
 def fans(plate: Plate) -> Iterator[Fan]:
-    """Yield the fans of a 2D plate that have no curved cell. A kink in a line has two."""
+    """Yield the fans that have no curved cell. A kink in a line has two."""
     mesh = plate.mesh
-    for (vertex,), first, last in kinks(plate):
+    for (vertex,), first, last in kinks(plate) if mesh.dimension == 2 else ():
         edges_of = {
             cell: [edge for edge in mesh.faces.of_cell[cell].tolist() if vertex in mesh.faces.vertices[edge]]
             for cell in np.flatnonzero((mesh.cells == vertex).any(axis=1)).tolist()
@@ -92,8 +92,21 @@ def _widest(mesh: Mesh, fan: Fan) -> int:
     return min(fan.cells, key=cosine)
 
 
+def has_kinks(plate: Plate) -> bool:
+    return any(fans(plate) if plate.mesh.dimension == 2 else kinks(plate))
+
+
 def with_room_at_kinks(plate: Plate) -> Plate:
-    """Return a 2D plate with three or more cells in each fan. That is the same object if it has them."""
+    """Return a plate with three or more cells in each fan. That is the same object if it has them.
+
+    In 3D the element makes its own room.
+    """
     while cells := {_widest(plate.mesh, fan) for fan in fans(plate) if len(fan.cells) < 3}:
         plate = remesh(plate, split_at_centroids(plate.mesh, np.array(sorted(cells))))
     return plate
+
+
+def upper_mesh(plate: Plate) -> Mesh:
+    """Return the mesh on whose cells the functions of the split elements are polynomials."""
+    mesh = with_room_at_kinks(plate).mesh
+    return mesh if mesh.dimension == 2 else split_at_centroids(mesh, np.arange(len(mesh)))

@@ -10,6 +10,7 @@ from math import lcm
 
 import numpy as np
 
+from leb_cert.approx.c1 import alfeld
 from leb_cert.approx.c1.jets import Constraint, admissible_jets, frame_coordinates, normal_frames
 from leb_cert.approx.c1.rim import LEAST_DEGREE, RimCell, rim_cells
 from leb_cert.approx.c1.sectors import split_vertices
@@ -131,15 +132,15 @@ def _classes(plate: Plate, rim: dict[int, RimCell]) -> CellClasses:
 def c1_space(plate: Plate, degree: int, split: bool = False) -> C1Space:
     """With `split`, it is less smooth at kinks."""
     mesh, n = plate.mesh, plate.mesh.dimension
-    layout, frames = (
-        C1Layout(n, max(degree, LEAST_DEGREE) if plate.curved else degree),
-        [_frames(mesh, d) for d in range(n)],
-    )
+    if split and n == 3:
+        transform = JetTransform(alfeld.AlfeldLayout(n, degree), {}, {}, alfeld.mixed_derivatives)
+    else:
+        transform = JetTransform(C1Layout(n, max(degree, LEAST_DEGREE) if plate.curved else degree), {}, {})
+    layout, frames = transform.layout, [_frames(mesh, d) for d in range(n)]
     constraints = [_constraints(plate, frames[d], d) for d in range(n)]
     for vertex, more in _arc_constraints(plate).items():
         constraints[0][vertex] = constraints[0].get(vertex, frozenset()) | more
     labels = np.zeros((len(mesh), layout.size), dtype=np.int64)
-    transform = JetTransform(layout, {}, {})
     starts: dict[tuple[int, int], int] = {}
     for number, jet in enumerate(layout.jets):
         if not (width := jet.derivatives * jet.moments):

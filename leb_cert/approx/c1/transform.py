@@ -5,6 +5,7 @@ shared unknowns. Each equals ∂_d^β plus terms that differentiate along the si
 unknowns of lower order or on smaller sides. So the jets are converted one after the other.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -65,6 +66,7 @@ class JetTransform:
     layout: C1Layout
     axes: dict[tuple[int, ...], tuple[Array, Array]]
     bases: dict[int, dict[int, Array]]
+    mixed: Callable[[C1Layout, int], tuple[Array, Matrix]] = mixed_derivatives
 
     def __post_init__(self) -> None:
         self._known: dict[tuple[Exact, int], list[_Step]] = {}
@@ -79,7 +81,7 @@ class JetTransform:
         if mixed := mixed_powers(self.layout, jet):
             positions = [exponents(self.layout.dimension, jet.order).index(power) for power in mixed]
             weights = symmetric_power(algebra.numbers(in_edges), jet.order)[:, :, positions]
-            sources, table = mixed_derivatives(self.layout, number)
+            sources, table = self.mixed(self.layout, number)
             tangential = _Tangential(sources - start, algebra.lift(table), weights)
         return _Step(slice(jet.rows.start - start, jet.rows.stop - start), normal, tangential)
 

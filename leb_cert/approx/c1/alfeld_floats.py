@@ -1,0 +1,122 @@
+"""Alfeld's method in floats, and its solutions as exact piecewise polynomials."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+
+from leb_cert.approx.c1.alfeld import FACES, AlfeldLayout, dual_basis, edge_derivative, polynomial_on_part
+from leb_cert.approx.c1.floats import C1Problem
+from leb_cert.approx.c1.space import C1Space
+from leb_cert.approx.c1.tables import C1Layout
+from leb_cert.approx.floats import FLOATS, batches, describe_in_floats
+from leb_cert.approx.hho import root_mean_squares
+from leb_cert.approx.hints import Spectrum, tight_pairs
+from leb_cert.approx.linear.forms import Factors, LocalValues
+from leb_cert.approx.linear.pencil import ApproxPencil
+from leb_cert.elements.algebra import EXACT, entries, exact_matrix
+from leb_cert.elements.shapes import pair_tables
+from leb_cert.geometry.vectors import Array
+from leb_cert.model.section import tensor_components
+from leb_cert.proof.admissible import Functions
+
+
+class _Tables(NamedTuple):
+    """A function's coefficients are those of the Dubiner basis on the whole cell, and then of an orthonormal
+    basis of the rest. So a polynomial is only padded with zeros, as in the other C¹ spaces.
+
+    `basis` maps the unknowns to coefficients, and `hessians` those to each ∂_I in an orthonormal basis.
+    """
+
+    basis: Array
+    norms: Array
+    hessians: Array
+    energies: Array
+
+
+@cache
+def _tables(layout: C1Layout) -> _Tables:
+    degree, parts = layout.degree, range(len(FACES))
+    norms, lower_norms = root_mean_squares(3, degree), root_mean_squares(3, degree - 2)
+    # Each part has a quarter of the volume.
+    weights = np.tile(norms / 2, len(FACES))[:, None]
+    functions = weights * FLOATS.lift(dual_basis(layout))
+    polynomials = weights * np.vstack([FLOATS.lift(polynomial_on_part(degree, part)) for part in parts])
+    projections = polynomials.T @ functions / norms[:, None] ** 2
+    rest = np.linalg.svd(functions - polynomials @ projections)[0][:, : layout.size - len(norms)]
+    pieces = np.split(np.hstack([polynomials, rest]) / weights, len(FACES))
+
+    def second(part: int, axes: tuple[int, int]) -> Array:
+        a, b = (edge_derivative(degree, part, 0, 1 + axis) for axis in axes)
+        return lower_norms[:, None] / 2 * FLOATS.lift(a * b)[: len(lower_norms)] @ pieces[part]
+
+    hessians = np.array([np.vstack([second(part, axes) for part in parts]) for axes in tensor_components(3)])
+    basis = np.vstack([projections, rest.T @ functions])
+    fields = hessians @ basis
+    energies = np.array(pair_tables(FLOATS, list(fields.mT), list(fields)))
+    return _Tables(basis, np.diag(np.append(norms, np.ones(rest.shape[1]))), hessians, energies)
+
+
+class AlfeldProblem:
+    """What `C1Problem` is for the other spaces."""
+
+    def __init__(self, space: C1Space) -> None:
+        plate, layout = space.plate, space.layout
+        self._tables = tables = _tables(layout)
+        self.norms, self._weights = tables.norms, describe_in_floats(space.classes.shapes)[1].energy
+        factors = Factors(tables.norms @ tables.basis, {}), Factors(tables.basis[0], {})
+        values = LocalValues(plate.mesh.cells, layout.vertex_rows, *factors, gradients=list)
+        constant = np.zeros(space.numbering.dofs.shape, dtype=bool)
+        constant[:, [jet.rows.start for jet in layout.jets if jet.order == 0 and jet.moments]] = True
+        self.pencil = ApproxPencil(
+            plate, space.numbering, space.classes, space.transform, self._bending, values, constant
+        )
+
+    def _bending(self, shapes: Array) -> Array:
+        return FLOATS.combine(self._weights[:, shapes], self._tables.energies)
+
+    def coefficients(self, vectors: Array) -> Array:
+        local, constants = self.pencil.variation(vectors)
+        coefficients = FLOATS.times(self._tables.basis, local)
+        coefficients[0] += constants
+        return coefficients
+
+    def energies(self, coefficients: Array) -> Array:
+        tables, weights = self._tables.hessians, self._weights[:, self.pencil.classes.shape_of]
+        energies = np.zeros(coefficients.shape[1:])
+        for cells in batches(len(energies), tables[..., 0].size * coefficients.shape[2]):
+            hessians = np.tensordot(tables, coefficients[:, cells], 1)
+            for i, j, weight in zip(*np.triu_indices(len(tables)), weights[:, cells], strict=True):
+                energies[cells] += (1 + (i != j)) * weight[:, None] * (hessians[i] * hessians[j]).sum(axis=0)
+        return np.abs(energies) * self.pencil.bending_weights[:, None]
+
+    def image(self, coefficients: Array, at_masses: Array) -> Array:
+        roots = np.sqrt(self.pencil.mass[0].weights)[:, None]
+        return (FLOATS.times(self.norms, coefficients) * roots).reshape(-1, coefficients.shape[2])
+
+
+def float_problem(space: C1Space) -> C1Problem | AlfeldProblem:
+    return AlfeldProblem(space) if isinstance(space.layout, AlfeldLayout) else C1Problem(space)
+
+
+def exact_parts(space: C1Space, vectors: Array) -> Functions:
+    """Return the members of the space with these unknowns, on the mesh that is split at all centroids."""
+    layout, dofs = space.layout, space.numbering.dofs
+    exactly = np.frompyfunc(lambda value: fmpq(*value.as_integer_ratio()), 1, 1)
+    vectors, pieces = exactly(np.vstack([vectors, np.zeros(vectors.shape[1])])), []
+    bases = [exact_matrix(rows).numer_denom() for rows in np.split(entries(dual_basis(layout)), len(FACES))]
+    for cells in batches(len(dofs), 5 * layout.size * vectors.shape[1]):
+        local = vectors[dofs[cells].T]
+        local[layout.interior :] = space.transform.forward(EXACT, cells, local[layout.interior :])
+        for unknowns in local.transpose(1, 0, 2):
+            numerators, denominator = exact_matrix(unknowns).numer_denom()
+            pieces += [fmpq_mat(basis * numerators) / (scale * denominator) for basis, scale in bases]
+    return Functions(layout.degree, pieces)
+
+
+def propose_parts(space: C1Space, spectrum: Callable[[], Spectrum], count: int) -> Iterator[Functions]:
+    """Yield the first `count` eigenfunctions. Floats give more digits than a mesh with kinks can use."""
+    if found := tight_pairs(spectrum, count):
+        yield exact_parts(space, found[0].vectors[:, : found[1]])
