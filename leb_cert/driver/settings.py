@@ -9,7 +9,7 @@ from leb_cert.certificate.layout import SPLIT_ELEMENT, UPPER_ELEMENT
 from leb_cert.elements.stabilizations import STABILIZATIONS
 from leb_cert.errors import InputError
 from leb_cert.geometry.plate import Plate
-from leb_cert.meshing.kinks import has_kinks
+from leb_cert.meshing.kinks import splitting_pays
 from leb_cert.numbers import as_number, round_down
 from leb_cert.options.requests import CertifyRequest, Number
 from leb_cert.proof.bounds import least_coercivity
@@ -17,6 +17,8 @@ from leb_cert.proof.bounds import least_coercivity
 # These give α ≈ 3/4 (the paper's choice) and 0.64 for `trace`, and α = 7/8 for `equilibrated`.
 _TRACE_SIGMA = {2: Fraction("0.4086"), 3: Fraction("0.3")}
 _EQUILIBRATED_SIGMA = Fraction(7, 8)
+# Below this degree, Alfeld's element loses much more at kinks than the lower bound does.
+_ALFELD_DEGREE = 8
 
 
 def _default_degree(plate: Plate, digits: int, count: int) -> int:
@@ -48,14 +50,14 @@ def choose_method(plate: Plate, request: CertifyRequest, digits: int) -> Method:
     limits.require_range(f"the degree in {n}D", degree, 0, limits.DEGREE[n])
     if request.lower_only and upper_degree is not None:
         raise InputError("an upper degree has no meaning with lower bounds only")
-    split = not request.lower_only and has_kinks(plate)
+    split = not request.lower_only and splitting_pays(plate, request.fixed_mesh)
     if not request.lower_only:
         _, least = (SPLIT_ELEMENT if split else UPPER_ELEMENT)[n]
         # One degree more than R makes up for the smoothness that the C¹ elements impose at vertices. On a
         # supported arc they lose more, as they are multiples of its equation.
         on_arcs = any(cell.support.fixes_value for cell in plate.curved.values())
         if upper_degree is None:
-            upper_degree = max(degree + 3 + 2 * (n == 3) + on_arcs, least)
+            upper_degree = max(degree + 3 + 2 * (n == 3) + on_arcs, least, _ALFELD_DEGREE * (n == 3))
         limits.require_range(f"the upper degree in {n}D", upper_degree, least, limits.UPPER_DEGREE[n])
     sigma = choose_sigma(plate, request.stabilization, request.sigma)
     return Method(request.stabilization, degree, sigma, upper_degree, split)

@@ -1,7 +1,7 @@
 """Kinks: where two clamped faces meet at an angle that is nearly, but not exactly, flat.
 
-The true ∂ₙₙu is not small there, but a function that is C² at the kink has no second derivatives at all. One
-that is only C¹ can have them, if at least three cells lie between the two faces.
+The true ∂ₙₙu is not small there, but a function that is C² at the kink has the Hessian zero. One that is only
+C¹ need not, if at least three cells lie between the two faces.
 """
 
 from collections import defaultdict
@@ -17,8 +17,10 @@ from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array, dot, to_fraction
 from leb_cert.meshing.uniform import remesh
 
-# The cosine of the largest turn at a kink, squared. It is about 32°.
-_FLAT = Fraction(5, 7)
+# The squared cosine of the largest turn at a kink: about 32° in 2D, and 51° in 3D.
+_FLAT = {2: Fraction(5, 7), 3: Fraction(2, 5)}
+# About 13°. At a larger turn in 2D, refinement alone does as well.
+_VERY_FLAT = Fraction(19, 20)
 
 
 class Fan(NamedTuple):
@@ -35,7 +37,7 @@ def _squared_cosine(first: Array, second: Array) -> Fraction:
     return product * abs(product) / to_fraction(dot(first, first) * dot(second, second))
 
 
-def kinks(plate: Plate) -> Iterator[tuple[tuple[int, ...], int, int]]:
+def _kinks(plate: Plate, flat: Fraction) -> Iterator[tuple[tuple[int, ...], int, int]]:
     """Yield each kink's ridge, which is a vertex in 2D and an edge in 3D, and its two faces."""
     mesh, at_ridge = plate.mesh, defaultdict(list)
     for face in np.flatnonzero(plate.fixes_value & plate.fixes_slope & ~plate.is_chord).tolist():
@@ -50,14 +52,14 @@ def kinks(plate: Plate) -> Iterator[tuple[tuple[int, ...], int, int]]:
         if len(ridge) == 2:
             along = mesh.points[ridge[1]] - mesh.points[ridge[0]]
             arms = arms * dot(along, along) - np.outer(arms @ along, along)
-        if _FLAT <= -_squared_cosine(*arms) < 1:
+        if flat <= -_squared_cosine(*arms) < 1:
             yield ridge, faces[0], faces[1]
 
 
-def fans(plate: Plate) -> Iterator[Fan]:
+def fans(plate: Plate, flat: Fraction = _FLAT[2]) -> Iterator[Fan]:
     """Yield the fans that have no curved cell. A kink in a line has two."""
     mesh = plate.mesh
-    for (vertex,), first, last in kinks(plate) if mesh.dimension == 2 else ():
+    for (vertex,), first, last in _kinks(plate, flat) if mesh.dimension == 2 else ():
         edges_of = {
             cell: [edge for edge in mesh.faces.of_cell[cell].tolist() if vertex in mesh.faces.vertices[edge]]
             for cell in np.flatnonzero((mesh.cells == vertex).any(axis=1)).tolist()
@@ -92,8 +94,11 @@ def _widest(mesh: Mesh, fan: Fan) -> int:
     return min(fan.cells, key=cosine)
 
 
-def has_kinks(plate: Plate) -> bool:
-    return any(fans(plate) if plate.mesh.dimension == 2 else kinks(plate))
+def splitting_pays(plate: Plate, fixed_mesh: bool) -> bool:
+    """Say whether the plate has kinks at which the less smooth elements gain much."""
+    if plate.mesh.dimension == 3:
+        return any(_kinks(plate, _FLAT[3]))
+    return any(fans(plate, _FLAT[2] if fixed_mesh else _VERY_FLAT))
 
 
 def with_room_at_kinks(plate: Plate) -> Plate:
