@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import leb_cert
+from leb_cert.approx.searcher import Searcher
 from leb_cert.certificate import layout
 from leb_cert.driver.goal import Goal
 from leb_cert.driver.tasks import Deflections, Eigenvalues
@@ -26,6 +27,7 @@ WORDS = [
     ("clamped", "simply-supported", "free"),
     ("vibration", "buckling", "deflection"),
     ("equilibrated", "trace"),
+    ("argyris", "split-argyris", "alfeld"),
 ]
 
 
@@ -113,6 +115,19 @@ def test_the_files_hold_every_key_of_the_format():
 @pytest.mark.parametrize("file", FILES, ids=lambda file: file.name)
 def test_each_file_is_accepted(file):
     assert leb_cert.audit(file).accepted
+
+
+def test_the_split_element_is_needed_and_its_mesh_is_checked(monkeypatch):
+    file, honest = DATA / "general" / "kink.leb.json", Searcher.split_mesh
+    assert not check_change(json.loads(file.read_bytes()), ("method", "upper", "element"), "argyris")
+
+    def doubled(self, plate):
+        """On a larger plate the same pieces would prove a false bound."""
+        vertices, cells = honest(self, plate)
+        return [(2 * x, 2 * y) for x, y in vertices], cells
+
+    monkeypatch.setattr(Searcher, "split_mesh", doubled)
+    assert leb_cert.audit(file).reason.startswith("mesh: the mesh's boundary differs")
 
 
 @settings(max_examples=12)

@@ -99,6 +99,23 @@ def test_they_agree_on_ranges(dimension):
             assert VALIDATOR.is_valid(variant) == parses(variant) == (least <= value <= most), (path, value)
 
 
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_only_the_second_format_has_the_split_elements(dimension):
+    own, least = layout.SPLIT_ELEMENT[dimension]
+    for version, element, degree, valid in [
+        (2, own, least, True),
+        (2, own, least - 1, False),
+        (2, layout.SPLIT_ELEMENT[5 - dimension][0], 9, False),
+        (1, own, 9, False),
+    ]:
+        variant = changed(CONTENTS[dimension], ("method", "upper"), {"element": element, "degree": degree})
+        variant["format"] = f"leb-cert/{version}"
+        assert VALIDATOR.is_valid(variant) == parses(variant) == valid
+        if valid:
+            written = as_object(parse(variant).claim)
+            assert (written["format"], written["method"]) == (variant["format"], variant["method"])
+
+
 @given(st.text("014.eE+-/ _\n٣", max_size=6) | st.from_regex(r"\A-?[01.]{1,3}[eE/][+-]?[0-4]{1,4}\Z"))
 @example("1\n")
 @example(f"1e-0{limits.NUMBER_EXPONENT}")

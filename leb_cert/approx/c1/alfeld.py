@@ -131,6 +131,6 @@ def polynomial_on_part(degree: int, part: int) -> fmpq_mat:
     x, y, z = ring.gens()
     own = dict(zip(FACES[part], (1 - x - y - z, x, y), strict=True))
     coordinates = [own.get(vertex, 0) + z / 4 for vertex in (1, 2, 3)]
-    monomials = [prod(map(pow, coordinates, index)) for index in indices]
+    monomials = [prod(map(pow, coordinates, index), start=ring.constant(1)) for index in indices]
     change = fmpq_mat([[monomial[index] for monomial in monomials] for index in indices])
     return from_monomials(3, degree) * change * to_monomials(3, degree)
