@@ -755,7 +755,7 @@ def check_admissible(mesh: Mesh, traces: dict[tuple[Simplex, int], list[dict[Any
             require(not seen[0], "a trial function does not meet a support")
 
 
-# ---- Counting (theory.md, "Counting in balls") -----------------------------------------------------------
+# ---- Counting (theory-counts.md, "Counting in balls") ----------------------------------------------------
 # With the side UP every rounding makes the form larger, so the count is at most the true one.
 # With DOWN it makes the form smaller, so the count is at least the true one.
 UP, DOWN = 1, -1

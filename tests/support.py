@@ -127,8 +127,18 @@ def to_fmpq(value):
     return fmpq(value.numerator, value.denominator)
 
 
+exactly = np.frompyfunc(to_fmpq, 1, 1)
+
+
 def exact(array):
-    return exact_matrix(np.frompyfunc(to_fmpq, 1, 1)(array))
+    return exact_matrix(exactly(array))
+
+
+def holds(stack, truth):
+    """Say whether a stack contains an array of rationals."""
+    known = np.isfinite([stack.high, stack.low, stack.radius]).all(axis=0)
+    high, low, radius = (exactly(part[known]) for part in (stack.high, stack.low, stack.radius))
+    return stack.high.shape == truth.shape and (abs(truth[known] - high - low) <= radius).all()
 
 
 def negatives(matrix):

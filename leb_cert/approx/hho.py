@@ -113,8 +113,8 @@ class HhoMethod:
         for batch in batches(len(new), 4 * self.layout.size**2):
             metric, moduli = describe_in_floats([new[index] for index in batch])
             moments, coefficients = float_element(self.layout).reconstruct(metric, moduli)
-            functionals, weighted = self._stabilization.penalty(metric, moduli, coefficients)
-            parts = zip(moments, coefficients, functionals, self._sigma * weighted, strict=True)
+            functionals, weighted = self._stabilization.penalty(metric, moduli, coefficients, self._sigma)
+            parts = zip(moments, coefficients, functionals, weighted, strict=True)
             self._known.update(zip((new[index] for index in batch), parts, strict=True))
         return [self._known[shape] for shape in shapes]
 

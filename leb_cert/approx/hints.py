@@ -91,6 +91,12 @@ class Newton:
         """Return about what a change takes off the Rayleigh quotients, relative to them."""
         return float(np.abs((change * residual).sum(axis=0) / quotient.diagonal())[self._rigid :].sum())
 
+    def rough_gain(self, values: Array) -> float:
+        """Return the order of what a first correction would gain, from floats alone."""
+        pencil, vectors = self._factorisation.pencil, self._vectors
+        residual = pencil.stiffness_times(vectors) - pencil.times(pencil.mass, vectors) * values
+        return self._gain(self._factorisation.solve(residual), np.diag(values), residual)
+
     def correction(self, quotient: Array, residual: Array, least_gain: float = 0.0) -> Array | None:
         if not np.isfinite(quotient).all():
             return None

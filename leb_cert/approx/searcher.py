@@ -1,17 +1,15 @@
 """The search behind a proof: hints for the lower bounds, and functions for the upper bounds."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-
-import numpy as np
 
 from leb_cert.approx.c1.alfeld import AlfeldLayout
 from leb_cert.approx.c1.alfeld_floats import float_problem, propose_parts
 from leb_cert.approx.c1.floats import C1Problem
 from leb_cert.approx.c1.proposals import propose_deflections, propose_functions
 from leb_cert.approx.c1.space import C1Space, c1_space
-from leb_cert.approx.floats import FLOATS
 from leb_cert.approx.hho import approx_hho_pencil
 from leb_cert.approx.hints import SEARCH_FAILURES, Search, Spectrum
 from leb_cert.approx.linear.ordering import dissect
@@ -32,18 +30,10 @@ from leb_cert.proof.ritz import rising
 
 def _rounded(plate: Plate, space: HhoSpace, pencil: Pencil, precision: int) -> ApproxPencil:
     """Round the HHO pencil's own matrices, which the proof needs anyway."""
-
-    @cache
-    def matrix(shape: int) -> Array:
-        for bits in rising(precision):
-            try:
-                with working_precision(bits):
-                    return FLOATS.lift(pencil.stiffness[0].tables[shape])
-            except ZeroDivisionError:
-                continue
-        raise FloatingPointError("a cell is too thin")
-
-    return approx_hho_pencil(plate, space, lambda shapes: np.array([matrix(s) for s in shapes.tolist()]))
+    for bits in rising(precision):
+        with suppress(ZeroDivisionError), working_precision(bits):
+            return approx_hho_pencil(plate, space, pencil.stiffness[0].tables.stack.high.__getitem__)
+    raise FloatingPointError("a cell is too thin")
 
 
 @dataclass(frozen=True)

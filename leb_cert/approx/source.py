@@ -39,13 +39,13 @@ class SourceStabilization:
             (np.sqrt(edge @ gram @ edge) if n == 3 else 1) * math.factorial(n) / np.sqrt(np.linalg.det(gram))
         )
 
-    def penalty(self, metric: Metric, moduli: Moduli, reconstruction: Array) -> Penalty:
+    def penalty(self, metric: Metric, moduli: Moduli, reconstruction: Array, sigma: float) -> Penalty:
         residual = self._residual.matrix(metric, reconstruction)
         blocks = self._layout.blocks.values()
         weights = np.hstack(
             [np.outer(self._weight(block, metric), doubles(block.mean_squares)) for block in blocks]
         )
-        return Penalty(residual, weights[:, :, None] * residual)
+        return Penalty(residual, sigma * weights[:, :, None] * residual)
 
 
 def source_method(plate: Plate, degree: int, cell_degree: int) -> HhoMethod:

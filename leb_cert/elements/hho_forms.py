@@ -17,6 +17,7 @@ from leb_cert.elements.algebra import (
     entries,
     padded,
     rational,
+    rationals,
     working_precision,
 )
 from leb_cert.elements.arcs.geometry import CurvedShape
@@ -27,10 +28,12 @@ from leb_cert.elements.hho_space import HhoSpace
 from leb_cert.elements.hho_tables import Layout
 from leb_cert.elements.lumps import Lumps, masses, springs
 from leb_cert.elements.membrane import gradient_products, membrane_weights
-from leb_cert.elements.pencil import CellTables, Pencil, Tables, Term, without_zeros
+from leb_cert.elements.pencil import CellTables, Pencil, Term, without_zeros
 from leb_cert.elements.polynomials import mean_squares
-from leb_cert.elements.shapes import CellClasses, Metric, Moduli, Shape, describe_exactly
+from leb_cert.elements.shapes import CellClasses, Metric, Moduli, Shape, describe_exactly, describe_shapes
 from leb_cert.elements.stabilizations import STABILIZATIONS, Stabilization
+from leb_cert.elements.stacks import STACKS, Stack
+from leb_cert.elements.tables import AtOnce, Tables
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 from leb_cert.model.problem import Question
@@ -43,14 +46,14 @@ def cell_stiffness(
     """Return the matrix of (a_T(Ru, Rv) + s_T(u, v)) / |T| on a cell of diameter one."""
     algebra: Exact = element.algebra
     moments, coefficients = element.reconstruct(metric, moduli)
-    functionals, weighted = stabilization.penalty(metric, moduli, coefficients)
+    functionals, weighted = stabilization.penalty(metric, moduli, coefficients, sigma)
     energy = algebra.product(algebra.transpose(moments), coefficients)
-    return energy + algebra.product(algebra.transpose(functionals), weighted) * sigma
+    return energy + algebra.product(algebra.transpose(functionals), weighted)
 
 
 @cache
-def _ball_element(layout: Layout, stabilization: str, precision: int) -> tuple[HhoElement, Stabilization]:
-    return HhoElement(layout, BALLS), STABILIZATIONS[stabilization](layout, BALLS)
+def _element(layout: Layout, name: str, algebra: Exact, precision: int) -> tuple[HhoElement, Stabilization]:
+    return HhoElement(layout, algebra), STABILIZATIONS[name](layout, algebra)
 
 
 @cache
@@ -121,10 +124,16 @@ def _bending(space: HhoSpace, stabilization: str, sigma: Fraction) -> Term:
         shape = classes.shapes[number]
         if shape.centre:
             return curved_stiffness(layout, shape, sigma)
-        element = _ball_element(layout, stabilization, ctx.prec)
+        element = _element(layout, stabilization, BALLS, ctx.prec)
         return padded(cell_stiffness(*element, *describe_exactly(shape), rational(sigma)), size)
 
-    return Term(slice(0, size), classes.bending_weights, Tables(len(classes.shapes), build), classes.shape_of)
+    def build_stack(numbers: Array) -> Stack:
+        described = describe_shapes([classes.shapes[number] for number in numbers], rationals)
+        return cell_stiffness(*_element(layout, stabilization, STACKS, 0), *described, rational(sigma))
+
+    straight = np.flatnonzero([not shape.centre for shape in classes.shapes])
+    tables = Tables(len(classes.shapes), build, at_once=AtOnce(straight, layout.size, size, build_stack))
+    return Term(slice(0, size), classes.bending_weights, tables, classes.shape_of)
 
 
 def _membrane(plate: Plate, space: HhoSpace, sign: int) -> list[Term]:

@@ -8,8 +8,9 @@ import numpy as np
 from flint import arb_mat, fmpq
 
 from leb_cert.elements.algebra import fractions, rational
-from leb_cert.elements.pencil import CellTables, Tables, Term, without_zeros
+from leb_cert.elements.pencil import CellTables, Term, without_zeros
 from leb_cert.elements.shapes import cell_measures
+from leb_cert.elements.tables import Tables
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from flint import arb, arb_mat, ctx
+from flint import arb
 
 from leb_cert.deadline import check_time
-from leb_cert.elements.algebra import BALLS, Exact, balls, entries
+from leb_cert.elements.algebra import BALLS, Exact, balls
+from leb_cert.elements.stacks import Stack
+from leb_cert.elements.tables import Tables
 from leb_cert.geometry.vectors import Array, freeze
 
 BATCH_ENTRIES = 200_000
-CACHED_ENTRIES = 30_000_000
 
 
 @dataclass(frozen=True)
@@ -70,33 +71,17 @@ class Scaling:
         factors = convert(self.factors[used])
         return np.where(self.negated[cells], (-factors)[index], factors[index])
 
+    def stack(self, interior: int) -> Stack:
+        """Enclose the diagonal of each P_T, after ones for the interior."""
+        factors = Stack.around(self.factors)
+        choices = Stack.joined([factors, -factors, Stack.exactly(np.ones(1))])
+        index = self.index + len(self.factors) * self.negated
+        return choices[np.pad(index, ((0, 0), (interior, 0)), constant_values=-1)]
+
     def forward(self, algebra: Exact, cells: Array, values: Array) -> Array:
         return values * self.diagonals(algebra.numbers, cells).T[:, :, None]
 
     transposed = forward
-
-
-class Tables:
-    """`count` symmetric matrices, which `build` encloses at the current precision when they are needed."""
-
-    def __init__(self, count: int, build: Callable[[int], arb_mat], diagonal: bool = False) -> None:
-        self.count, self.diagonal, self._build = count, diagonal, build
-        self._kept: dict[int, tuple[int, arb_mat]] = {}
-
-    def __getitem__(self, number: int) -> arb_mat:
-        """Raises ZeroDivisionError if the precision is too low to build it."""
-        precision, matrix = self._kept.get(number, (0, None))
-        if precision < ctx.prec:
-            check_time()
-            matrix = self._build(number)
-            if precision or len(self._kept) * matrix.nrows() ** 2 < CACHED_ENTRIES:
-                self._kept[number] = ctx.prec, matrix
-        return matrix
-
-    def times(self, number: int, values: Array) -> Array:
-        if self.diagonal:
-            return values * entries(self[number]).diagonal()[:, None, None]
-        return BALLS.times(self[number], values)
 
 
 @dataclass(frozen=True)

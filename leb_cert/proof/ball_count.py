@@ -1,6 +1,6 @@
 """The reference prover: a count of negative eigenvalues in ball arithmetic alone.
 
-See docs/theory.md, "Counting in balls".
+See docs/theory-counts.md, "Counting in balls".
 """
 
 from enum import IntEnum

@@ -21,7 +21,7 @@ from leb_cert.proof.admissible import Functions
 from leb_cert.proof.counter import Counter, CountHints
 from leb_cert.proof.integration import Integrator
 from leb_cert.proof.largest import Largest, cell_errors
-from leb_cert.proof.lehmann import defect, exact_sum
+from leb_cert.proof.products import Multiplier, Products
 from leb_cert.proof.prover import IMPROVEMENTS, finite_copy, positive_copy
 from leb_cert.proof.ritz import Energies, rising, with_enough_precision
 from leb_cert.proof.rounding import ends
@@ -48,13 +48,14 @@ class LoadHints(CountHints, Protocol):
 class FromAbove(Energies):
     """`bound` is at least the matrix of compliances, if α ≤ 1 and A ≥ diag(reserve) > 0."""
 
-    def __init__(self, pencil: Pencil, forces: Array, terms: Sequence[Array], reserve: Array) -> None:
-        vectors = exact_sum(terms)
-        stiff, transposed = pencil.apply(vectors)[0], ball_matrix(vectors.T)
-        super().__init__(transposed * ball_matrix(stiff))
-        work = transposed * ball_matrix(forces)
-        self.residual: Array = forces - stiff
-        self.defect = defect(self.residual, reserve)
+    def __init__(self, products: Products, forces: Array, reserve: Array) -> None:
+        super().__init__(products.grams[0])
+        packed = products.algebra.pack(forces)
+        work, residual = products.work(packed), packed - products.images[0]
+        self.defect, self.approx_residual = (
+            products.defect(residual, reserve),
+            products.approx_doubles(residual),
+        )
         self.bound: arb_mat = work + work.transpose() - self.stiffness + self.defect
 
 
@@ -92,6 +93,7 @@ class DeflectionProver:
         self._plate, self._space, self._pencil, self._hints = plate, space, pencil, hints
         self._precision, self._note, self._loads = precision, note, loads(plate, vertices)
         self._functions = admissible(plate, hints.proposals(), note)
+        self._multiplier = Multiplier(pencil, precision)
         self._terms: list[Array] = []
         self._reserve = self._prove_reserve(strict)
         if not self._correct(None):
@@ -119,11 +121,12 @@ class DeflectionProver:
             or (change := finite_copy(self._hints.solve(residual), shape)) is None
         ):
             return False
-        terms = [*self._terms, change]
+        return self._enclose([*self._terms, change])
+
+    def _enclose(self, terms: list[Array]) -> bool:
         self._note("checking the discrete solutions in ball arithmetic")
-        above = with_enough_precision(
-            lambda: FromAbove(self._pencil, hho_loads(self._space, self._loads), terms, self._reserve),
-            self._precision,
+        above = self._multiplier.evaluate(
+            lambda products: FromAbove(products, hho_loads(self._space, self._loads), self._reserve), terms
         )
         if above is not None:
             self._terms, self.above = terms, above
@@ -138,7 +141,9 @@ class DeflectionProver:
         if below is None:
             return False
         self.below = below
-        while self._approx_worth_solving() and self._correct(self.above.residual.astype(float)):
+        if self._approx_is_blurred() and self._multiplier.sharpen():
+            self._enclose(self._terms)
+        while self._approx_worth_solving() and self._correct(self.above.approx_residual):
             pass
         return True
 
@@ -146,6 +151,10 @@ class DeflectionProver:
         """Return an exact number ≥ Δ_ii ≥ 0."""
         with working_precision(self._precision):
             return (self.above.bound[load, load] - self.below.bound[load, load]).abs_upper()
+
+    def _approx_is_blurred(self) -> bool:
+        """Say whether the radii make up a noticeable part of some gap."""
+        return any(not self.above.bound[i, i].rad() < self.gap(i) / 1000 for i in range(len(self._loads)))
 
     def _approx_worth_solving(self) -> bool:
         """Say whether the residuals make up a noticeable part of some gap."""

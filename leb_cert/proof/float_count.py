@@ -2,16 +2,17 @@
 
 The matrix is written as Σ ±ccᵀ over rows c, plus an error that a margin on the diagonal outweighs. Then
 n₋ is at most the number of minus signs. LAPACK only proposes the rows; the proof rests on the error
-bound for matrix products alone. See docs/theory.md, "Counting in floats".
+bound for matrix products alone. See docs/theory-counts.md, "Counting in floats".
 """
 
 from fractions import Fraction
 
 import numpy as np
 
+from leb_cert.elements.stacks import ROUNDOFF, SAFETY
 from leb_cert.geometry.vectors import Array
 from leb_cert.proof.approx_dense import RowSearch
-from leb_cert.proof.float_pencil import RANGE, ROUNDOFF, SAFETY, UNDERFLOW, FloatPencil, spread
+from leb_cert.proof.float_pencil import RANGE, UNDERFLOW, FloatPencil, spread
 from leb_cert.proof.fronts import Front, assemble, front_inputs
 
 _BATCH_ENTRIES = 150_000

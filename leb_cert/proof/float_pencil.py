@@ -1,24 +1,20 @@
 """A pencil's cell matrices in doubles, with debts that pay for every rounding.
 
-See docs/theory.md, "Counting in floats".
+See docs/theory-counts.md, "Counting in floats".
 """
 
 from fractions import Fraction
 
 import numpy as np
-from flint import arb, arb_mat, fmpq
+from flint import fmpq
 
-from leb_cert.elements.algebra import entries, rational
+from leb_cert.elements.algebra import rational
 from leb_cert.elements.pencil import Pencil, Term
+from leb_cert.elements.stacks import ROUNDOFF, SAFETY
 from leb_cert.geometry.vectors import Array
 from leb_cert.proof.approx_dense import approx_weights
 from leb_cert.proof.patches import Patches
-from leb_cert.proof.rounding import ends
 
-# The relative error of one operation in any rounding mode.
-ROUNDOFF = 2.0**-52
-# Covers γ_n / (n·ROUNDOFF), and the rounding in evaluating the error bounds themselves.
-SAFETY = 1 + 2.0**-10
 # Covers all underflow in one row, also where subnormal numbers are flushed to zero.
 UNDERFLOW = 2.0**-200
 # Factors are kept within 2^±RANGE, so that their products stay in the range of normal numbers.
@@ -45,23 +41,13 @@ def _doubles(values: Array) -> Array:
     )
 
 
-def _centre_and_radius(matrix: arb_mat) -> tuple[Array, float]:
-    """Return the midpoints, rounded once, and a bound on the 2-norm of what the radii allow."""
-    size = matrix.nrows()
-    spread = matrix - matrix.mid()
-    sums = (spread + spread.transpose()) * arb_mat(size, 1, [1] * size)
-    radius = sum(sums.entries(), arb(0)).abs_upper()
-    return entries(matrix).astype(float), float(ends(radius)[1]) if radius < RANGE else np.inf
-
-
 class _FloatTerm:
     """A term's tables in doubles, with bounds on what their radii allow."""
 
     def __init__(self, term: Term) -> None:
-        self.term = term
-        pairs = [_centre_and_radius(term.tables[number]) for number in range(term.tables.count)]
-        self.centres, self.radii = (np.array(part) for part in zip(*pairs, strict=True))
-        if not (np.abs(self.centres) <= RANGE).all():
+        self.term, stack = term, term.tables.stack
+        self.centres, self.radii = stack.high, spread(stack.radius)
+        if not ((np.abs(self.centres).max() <= RANGE) and (self.radii <= RANGE).all()):
             raise FloatingPointError("a cell's matrix is too large")
 
     def approx_diagonals(self) -> Array:
@@ -75,7 +61,7 @@ class _FloatTerm:
         rounded[weights != 0] = _doubles(weights[weights != 0])
         weighted = factors * rounded[:, None]
         matrices = self.centres[numbers] * (weighted[:, :, None] * factors[:, None, :])
-        return matrices, self.radii[numbers][:, None] * np.abs(weighted * factors)
+        return matrices, self.radii[numbers] * np.abs(weighted * factors)
 
 
 class FloatPencil:

@@ -1,18 +1,17 @@
-"""Lower bounds from approximate eigenvectors. See docs/theory.md, "Lehmann's bounds".
+"""Lower bounds from approximate eigenvectors. See docs/theory-counts.md, "Lehmann's bounds".
 
 Any vectors give true bounds; good ones give tight bounds.
 """
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-import numpy as np
-from flint import arb, arb_mat, fmpq
+from flint import arb_mat, fmpq
 
-from leb_cert.elements.algebra import ball_matrix, balls, entries, identity, rational, working_precision
+from leb_cert.elements.algebra import entries, identity, rational, working_precision
 from leb_cert.geometry.vectors import Array
 from leb_cert.proof.inertia import negative_count
+from leb_cert.proof.products import Products
 from leb_cert.proof.ritz import Ritz
 
 
@@ -25,31 +24,19 @@ class Separation:
     count: int
 
 
-def defect(residual: Array, reserve: Array) -> arb_mat:
-    """Enclose Zᵀ diag(reserve)⁻¹ Z."""
-    amounts, which = np.unique(reserve, return_inverse=True)
-    weights = np.array([arb(amount).rsqrt() for amount in amounts.tolist()])
-    scaled = ball_matrix(residual * weights[which, None])
-    return scaled.transpose() * scaled
-
-
-def exact_sum(terms: Sequence[Array]) -> Array:
-    """Enclose the sum of some float arrays."""
-    return sum((balls(term) for term in terms[1:]), balls(terms[0]))
-
-
 class Vectors(Ritz):
-    """A pencil on the columns of X, the exact sum of some float arrays.
+    """A pencil on the columns of X, with the residual Z = AX − BXΛ."""
 
-    `apply` is that of the pencil, and `residual` is Z = AX − BXΛ.
-    """
+    def __init__(self, products: Products) -> None:
+        super().__init__(*products.grams)
+        self._products, algebra, (stiff, heavy) = products, products.algebra, products.images
+        self._residual = stiff - algebra.product(heavy, algebra.lift(self.quotient))
 
-    def __init__(self, apply: Callable[[Array], list[Array]], terms: Sequence[Array]) -> None:
-        vectors = exact_sum(terms)
-        stiff, heavy = map(ball_matrix, apply(vectors))
-        transposed = ball_matrix(vectors.T)
-        super().__init__(transposed * stiff, transposed * heavy)
-        self.residual: Array = entries(stiff - heavy * self.quotient)
+    def defect(self, reserve: Array) -> arb_mat:
+        return self._products.defect(self._residual, reserve)
+
+    def approx_quotient_and_residual(self) -> tuple[Array, Array]:
+        return entries(self.quotient).astype(float), self._products.approx_doubles(self._residual)
 
 
 class Lehmann:
@@ -58,7 +45,7 @@ class Lehmann:
     def __init__(self, vectors: Vectors, separation: Separation, indefinite: bool) -> None:
         self._vectors, self._separation, self._indefinite = vectors, separation, indefinite
         with working_precision(vectors.precision):
-            self._defect = defect(vectors.residual, separation.reserve)
+            self._defect = vectors.defect(separation.reserve)
 
     def _test_matrix(self, shift: fmpq, separator: fmpq) -> arb_mat:
         stiffness, mass, quotient = self._vectors.stiffness, self._vectors.mass, self._vectors.quotient

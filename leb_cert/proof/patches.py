@@ -1,6 +1,6 @@
 """A change of unknowns that takes the constant function out of tiny cells.
 
-See docs/theory.md, "Floating patches".
+See docs/theory-counts.md, "Floating patches".
 """
 
 import numpy as np

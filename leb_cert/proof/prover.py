@@ -8,14 +8,14 @@ from typing import Protocol
 
 import numpy as np
 
-from leb_cert.elements.algebra import entries, working_precision
+from leb_cert.elements.algebra import working_precision
 from leb_cert.elements.pencil import Pencil
 from leb_cert.geometry.vectors import Array
 from leb_cert.notify import Notify
 from leb_cert.parallel import side_by_side
 from leb_cert.proof.counter import Counter, CountHints
 from leb_cert.proof.lehmann import Lehmann, Separation, Vectors
-from leb_cert.proof.ritz import with_enough_precision
+from leb_cert.proof.products import Multiplier
 
 IMPROVEMENTS = 10
 # If a count fails with the whole reserve, the next one keeps this share of it.
@@ -63,6 +63,7 @@ class Prover:
     def __init__(self, pencil: Pencil, hints: Hints, precision: int, strict: bool, note: Notify) -> None:
         self._pencil, self._hints, self._precision, self._note = pencil, hints, precision, note
         self._counter = Counter(pencil, hints, note, _THRIFTY_SHARE)
+        self._multiplier = Multiplier(pencil, precision)
         self._terms: list[Array] = []
         self._lehmann: Lehmann | None = None
         self.vectors: Vectors | None = None
@@ -72,7 +73,7 @@ class Prover:
 
     def _project(self, terms: Sequence[Array]) -> Vectors | None:
         self._note("checking approximate eigenvectors in ball arithmetic")
-        return with_enough_precision(lambda: Vectors(self._pencil.apply, terms), self._precision)
+        return self._multiplier.evaluate(Vectors, terms)
 
     def _adopt(self, terms: list[Array], vectors: Vectors | None) -> bool:
         if vectors is None:
@@ -87,8 +88,7 @@ class Prover:
         """Only a saving: both processes need them."""
         with suppress(ZeroDivisionError), working_precision(self._precision):
             for term in self._pencil.stiffness:
-                for number in range(term.tables.count):
-                    term.tables[number]
+                _ = term.tables.stack
 
     def _start_from(self, guess: Guess) -> None:
         size, columns = self._pencil.numbering.size, np.shape(guess.vectors)[-1]
@@ -108,15 +108,15 @@ class Prover:
         self._adopt([first], vectors)
 
     def improve(self) -> bool:
-        """Ask for better eigenvectors; return whether there are any."""
-        if self.vectors is None or len(self._terms) > IMPROVEMENTS:
+        """Ask for better eigenvectors, or else enclose them better; return whether anything changed."""
+        if self.vectors is None:
             return False
-        quotient, residual = entries(self.vectors.quotient), self.vectors.residual
-        change = self._hints.correction(quotient.astype(float), residual.astype(float))
-        if (change := finite_copy(change, self._terms[0].shape)) is None:
-            return False
-        terms = [*self._terms, change]
-        return self._adopt(terms, self._project(terms))
+        if len(self._terms) <= IMPROVEMENTS:
+            change = self._hints.correction(*self.vectors.approx_quotient_and_residual())
+            if (change := finite_copy(change, self._terms[0].shape)) is not None:
+                terms = [*self._terms, change]
+                return self._adopt(terms, self._project(terms))
+        return self._multiplier.sharpen() and self._adopt(self._terms, self._project(self._terms))
 
     def guess_proves(self, index: int, shift: Fraction, below: bool) -> bool:
         """True proves what `decide` would, from the present vectors. False proves nothing."""

@@ -32,9 +32,11 @@ class Energies:
         self.stiffness = stiffness
         self.precision: int = ctx.prec
 
-    def approx_relative_radius(self) -> float:
+    def approx_is_sharp(self, precision: int) -> bool:
+        """Say whether the radii are as small as this precision should make them."""
         diagonal = entries(self.stiffness).diagonal()
-        return max(float(entry.rad()) for entry in diagonal) / (np.abs(diagonal.astype(float)).max() + 1e-300)
+        allowed = 2.0 ** (_SPARE_BITS - precision) * np.abs(diagonal.astype(float)).max()
+        return all(float(entry.rad()) <= allowed for entry in diagonal)
 
 
 class Ritz(Energies):
@@ -61,7 +63,7 @@ AnyEnergies = TypeVar("AnyEnergies", bound=Energies)
 
 
 def with_enough_precision(build: Callable[[], AnyEnergies], precision: int) -> AnyEnergies | None:
-    """Build at rising precisions, until the radii are as small as the first precision should make them."""
+    """Build at rising precisions, until the result is as sharp as the first one should make it."""
     ritz = None
     for bits in rising(precision):
         try:
@@ -69,6 +71,6 @@ def with_enough_precision(build: Callable[[], AnyEnergies], precision: int) -> A
                 ritz = build()
         except ZeroDivisionError:
             continue
-        if ritz.approx_relative_radius() <= 2.0 ** (_SPARE_BITS - precision):
+        if ritz.approx_is_sharp(precision):
             break
     return ritz

@@ -16,6 +16,7 @@ from leb_cert.elements.algebra import working_precision
 from leb_cert.model.problem import Support
 from leb_cert.proof.admissible import check_admissible
 from leb_cert.proof.lehmann import Vectors
+from leb_cert.proof.products import Products
 from leb_cert.proof.upper import integrate
 from tests.curved import disc
 from tests.support import random_plate, random_structure, seeds, slope
@@ -51,7 +52,7 @@ def test_the_searchs_pencils_agree_with_the_integrals(kind, seed):
     plate = random_structure(seed) if kind == "structure" else disc(kind)
     space, vectors, functions = random_members(plate, 7, seed)
     with working_precision(128):
-        true, found = integrate(plate, functions), Vectors(BallPencil(space).apply, [vectors])
+        true, found = integrate(plate, functions), Vectors(Products(BallPencil(space).apply, [vectors]))
     assert true.stiffness.overlaps(found.stiffness) and true.mass.overlaps(found.mass)
     problem = C1Problem(space)
     pencil, energy = problem.pencil, problem.energies(problem.coefficients(vectors)).sum(axis=0)

@@ -18,12 +18,13 @@ from leb_cert.elements.algebra import (
     identity,
     working_precision,
 )
+from leb_cert.elements.fields import field_functionals, least_norm_fields
 from leb_cert.elements.hho import HhoElement, slants
 from leb_cert.elements.hho_forms import cell_stiffness
 from leb_cert.elements.hho_tables import Layout, interpolation, tangential_slopes
 from leb_cert.elements.polynomials import mean_squares, second_derivatives, space_size, truncated
 from leb_cert.elements.shapes import classify, describe_exactly
-from leb_cert.elements.stabilizations import STABILIZATIONS, field_functionals, least_norm_fields
+from leb_cert.elements.stabilizations import STABILIZATIONS
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.model.problem import Support
 from leb_cert.model.section import Rigidity
@@ -130,7 +131,7 @@ def test_the_trace_stabilization_is_exactly_below_alpha_times_the_error(dimensio
     ]
     local = Local(corners, degree, Fraction(0), excess=2)
     penalty = STABILIZATIONS["trace"](local.layout, EXACT).penalty(
-        local.metric, local.moduli, local.reconstruction.coefficients
+        local.metric, local.moduli, local.reconstruction.coefficients, 1
     )
     matrix = (
         (penalty.functionals * local.unknowns).transpose() * penalty.weighted * local.unknowns * local.scale

@@ -8,7 +8,8 @@ from flint import arb_mat, fmpq
 
 from leb_cert.approx.floats import doubles
 from leb_cert.elements.algebra import diagonal, entries, exact_matrix
-from leb_cert.elements.pencil import Numbering, Pencil, Scaling, Tables, Term
+from leb_cert.elements.pencil import Numbering, Pencil, Scaling, Term
+from leb_cert.elements.tables import Tables
 from tests.support import negatives, to_fmpq
 
 INTERIOR, SKELETON = 2, 3

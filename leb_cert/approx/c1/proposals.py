@@ -13,7 +13,6 @@ from leb_cert.approx.hints import SEARCH_FAILURES, Newton, Spectrum, tight_pairs
 from leb_cert.approx.statics import Statics
 from leb_cert.elements.algebra import (
     EXACT,
-    entries,
     exact_matrix,
     working_precision,
 )
@@ -21,7 +20,8 @@ from leb_cert.elements.lumps import Lumps
 from leb_cert.elements.pencil import BATCH_ENTRIES
 from leb_cert.geometry.vectors import Array
 from leb_cert.proof.admissible import Functions
-from leb_cert.proof.lehmann import Vectors, exact_sum
+from leb_cert.proof.lehmann import Vectors
+from leb_cert.proof.products import Products, exact_sum
 from leb_cert.proof.ritz import with_enough_precision
 
 _exactly = np.frompyfunc(lambda value: fmpq(*value.as_integer_ratio()), 1, 1)
@@ -54,10 +54,12 @@ def propose_functions(
     pairs, columns = found
     terms = [pairs.vectors[:, :columns]]
     yield exact_functions(space, terms)
-    newton, pencil = Newton(pairs.factorisation, terms[0], spectrum().rigid), BallPencil(space)
-    while vectors := with_enough_precision(lambda: Vectors(pencil.apply, terms), precision):
-        quotient, residual = entries(vectors.quotient).astype(float), vectors.residual.astype(float)
-        change = newton.correction(quotient, residual, least_gain)
+    newton = Newton(pairs.factorisation, terms[0], spectrum().rigid)
+    if least_gain and newton.rough_gain(pairs.values[:columns]) < least_gain / 1000:
+        return
+    pencil = BallPencil(space)
+    while vectors := with_enough_precision(lambda: Vectors(Products(pencil.apply, terms)), precision):
+        change = newton.correction(*vectors.approx_quotient_and_residual(), least_gain)
         if change is None or not np.isfinite(change).all():
             return
         terms.append(change)

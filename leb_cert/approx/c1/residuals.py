@@ -13,9 +13,10 @@ from leb_cert.elements.arcs.geometry import curved_shape
 from leb_cert.elements.arcs.integrals import Integrals, guard_bits
 from leb_cert.elements.lumps import Lumps, masses, springs
 from leb_cert.elements.membrane import membrane_weights
-from leb_cert.elements.pencil import CellTables, Tables, Term, apply_forms, without_zeros
+from leb_cert.elements.pencil import CellTables, Term, apply_forms, without_zeros
 from leb_cert.elements.polynomials import derivatives, mean_squares, restriction
 from leb_cert.elements.shapes import describe_exactly, gram_tables
+from leb_cert.elements.tables import Tables
 from leb_cert.geometry.vectors import Array
 from leb_cert.model.problem import Question
 from leb_cert.model.section import tensor_components

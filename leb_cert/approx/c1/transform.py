@@ -36,8 +36,9 @@ def split_axes(mesh: Mesh, layout: C1Layout, side: tuple[int, ...], frames: Arra
 
 def _mix(weights: Array, values: Array) -> Array:
     """Apply one small matrix (cells, b, g) for each cell to values (g, moments, cells, columns)."""
-    terms = (weights[:, :, g].T[:, None, :, None] * values[g] for g in range(1, len(values)))
-    return sum(terms, weights[:, :, 0].T[:, None, :, None] * values[0])
+    mixed = np.empty((weights.shape[1], *values.shape[1:]), dtype=values.dtype)
+    np.matmul(weights, values.transpose(1, 2, 0, 3), out=mixed.transpose(1, 2, 0, 3))
+    return mixed
 
 
 class _Tangential(NamedTuple):

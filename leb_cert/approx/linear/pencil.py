@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from leb_cert.approx.floats import FLOATS, doubles, scatter_add
+from leb_cert.approx.floats import FLOATS, batches, doubles, scatter_add
 from leb_cert.approx.linear.forms import LocalValues, Squares
 from leb_cert.elements.lumps import Lumps
 from leb_cert.elements.pencil import Numbering, Transform
@@ -132,9 +132,9 @@ class ApproxPencil:
 
     def stiffness_times(self, vectors: Array) -> Array:
         interior, (local, _) = self.numbering.interior, self.variation(vectors)
-        for shape in range(len(self.classes.shapes)):
-            cells = np.flatnonzero(self.classes.shape_of == shape)
-            local[:, cells] = FLOATS.times(self.bending(np.array([shape]))[0], local[:, cells])
+        for cells in batches(len(self._cells), len(local) ** 2):
+            shapes, which = np.unique(self.classes.shape_of[cells], return_inverse=True)
+            local[:, cells] = (self.bending(shapes)[which] @ local[:, cells].swapaxes(0, 1)).swapaxes(0, 1)
         local *= self.bending_weights[:, None]
         local[interior:] = self.transform.transposed(FLOATS, self._cells, local[interior:])
         unbalanced = (self.constant.T[:, :, None] * local).sum(axis=0) * self.floating[:, None]

@@ -1,0 +1,238 @@
+"""Balls of about 90 bits that are made of doubles, for the matrices of many cells at once.
+
+The heads of two factors are cut so short that BLAS multiplies them without rounding, as Ozaki, Ogita, Oishi
+and Rump proposed. See docs/theory-counts.md, "Stacks".
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import arb
+
+from leb_cert.elements.algebra import Exact, Matrix, Scalar, balls, entries, working_precision
+from leb_cert.errors import UndecidedError
+from leb_cert.geometry.vectors import Array
+
+# The relative error of one operation in any rounding mode.
+ROUNDOFF = 2.0**-52
+# Covers γ_n / (n·ROUNDOFF), and the rounding in evaluating the error bounds themselves.
+SAFETY = 1 + 2.0**-10
+# Above this working precision, stacks are not worth a try.
+STACK_PRECISION = 128
+# Covers all underflow in one operation, also where subnormal numbers are flushed to zero.
+_UNDERFLOW = 2.0**-500
+_REFINEMENTS = 3
+
+_radii = np.frompyfunc(arb.rad, 1, 1)
+_with_radii = np.frompyfunc(arb, 2, 1)
+
+
+def _require_rounding_to_nearest() -> None:
+    one = np.array([1.0, -1.0])
+    if not ((one + 2.0**-60 == one) & (one - 2.0**-60 == one)).all():
+        raise UndecidedError("the processor does not round to nearest in this process")
+
+
+def _two_sum(a: Array, b: Array) -> tuple[Array, Array]:
+    """Return a + b rounded, and the exact error of that (Knuth)."""
+    total = a + b
+    part = total - a
+    return total, (a - (total - part)) + (b - part)
+
+
+def _power_above(sizes: Array) -> Array:
+    return np.ldexp(1.0, np.frexp(np.maximum(sizes, 2.0**-400))[1])
+
+
+def _cut(values: Array, unit: Array) -> Array:
+    """Round toward zero to multiples of a power of two. What is cut off is a double."""
+    return np.trunc(values / unit) * unit
+
+
+class _Slices(NamedTuple):
+    """A factor is about first + second + tail. `size` bounds it, and `slack` the errors that it causes."""
+
+    first: Array
+    second: Array
+    tail: Array
+    size: Array
+    slack: Array
+
+
+@dataclass(frozen=True)
+class Stack:
+    """The arrays X with |X − high − low| ≤ radius, where |low| ≤ ROUNDOFF·|high|.
+
+    Each operation's result contains the exact results for all such X. An entry that has an infinite part
+    or a NaN stands for any number.
+    """
+
+    high: Array
+    low: Array
+    radius: Array
+
+    @staticmethod
+    def exactly(values: Array) -> "Stack":
+        return Stack(values, np.zeros(values.shape), np.zeros(values.shape))
+
+    @staticmethod
+    def around(values: Array) -> "Stack":
+        """Enclose an object array of rationals or balls."""
+        _require_rounding_to_nearest()
+        # Not `!=`, which is false for any ball that holds zero.
+        present, (high, low, radius) = ~(values == 0), np.zeros((3, *values.shape))
+        with working_precision(2 * STACK_PRECISION):
+            numbers = balls(values[present])
+            high[present] = numbers.astype(float)
+            rest = numbers - high[present]
+        low[present], radius[present] = rest.astype(float), _radii(rest).astype(float)
+        return _sum(high, low, 0, 0, radius + ROUNDOFF * np.abs(low))
+
+    @staticmethod
+    def joined(parts: Sequence["Stack"]) -> "Stack":
+        return Stack(
+            *map(np.concatenate, zip(*((part.high, part.low, part.radius) for part in parts), strict=True))
+        )
+
+    def balls(self) -> Array:
+        return _with_radii(self.high, self.radius) + self.low
+
+    def __getitem__(self, index: Any) -> "Stack":
+        return Stack(self.high[index], self.low[index], self.radius[index])
+
+    def __setitem__(self, index: Any, other: "Stack") -> None:
+        """Only for a stack that has not been a factor yet."""
+        self.high[index], self.low[index], self.radius[index] = other.high, other.low, other.radius
+
+    def reshape(self, *shape: int) -> "Stack":
+        return Stack(self.high.reshape(shape), self.low.reshape(shape), self.radius.reshape(shape))
+
+    def transpose(self) -> "Stack":
+        return Stack(self.high.mT, self.low.mT, self.radius.mT)
+
+    def __neg__(self) -> "Stack":
+        return Stack(-self.high, -self.low, self.radius)
+
+    def __add__(self, other: "Stack") -> "Stack":
+        return _sum(self.high, other.high, self.low, other.low, self.radius + other.radius)
+
+    def __sub__(self, other: "Stack") -> "Stack":
+        return self + -other
+
+    def _slices(self, axis: int | tuple[()], terms: int) -> _Slices:
+        """Cut for sums of so many products along an axis."""
+        step, sizes = 2.0 ** -((52 - (terms - 1).bit_length()) // 2), np.abs(self.high)
+        unit = step * _power_above(sizes.max(axis=axis, keepdims=True))
+        first, head = _cut(self.high, unit), _cut(self.high, step * unit)
+        tail = (self.high - head) + self.low
+        slack = self.radius + (terms + 4) * ROUNDOFF * np.abs(tail) + _UNDERFLOW
+        return _Slices(first, head - first, tail, sizes + slack, slack)
+
+    @cached_property
+    def _as_left(self) -> _Slices:
+        return self._slices(-1, self.high.shape[-1])
+
+    @cached_property
+    def _as_right(self) -> _Slices:
+        return self._slices(-2, self.high.shape[-2])
+
+    def __matmul__(self, other: "Stack") -> "Stack":
+        return _product(np.matmul, self._as_left, other._as_right, other.high)
+
+    def __mul__(self, other: "Stack") -> "Stack":
+        """Multiply entry by entry."""
+        return _product(np.multiply, self._slices((), 1), other._slices((), 1), other.high)
+
+    def summed(self, groups: Array, count: int) -> "Stack":
+        """Return the matrix whose row g < count is the sum of the rows i with groups[i] = g."""
+        columns, terms = self.high.shape[1], np.bincount(groups)[groups, None]
+        places = (groups[:, None] * columns + np.arange(columns)).ravel()
+
+        def add(values: Array) -> Array:
+            return np.bincount(places, values.ravel(), count * columns).reshape(count, columns)
+
+        head = _cut(self.high, 2.0**-51 * _power_above(add(np.abs(self.high)))[groups])
+        tail = (self.high - head) + self.low
+        radius = add(self.radius + terms * ROUNDOFF * np.abs(tail))
+        return _sum(add(head), add(tail), 0, 0, radius)
+
+
+def _sum(a: Array, b: Array, c: Array | int, d: Array | int, radius: Array) -> Stack:
+    """Enclose a + b + c + d ± radius. It is tight if c and d are small."""
+    high, error = _two_sum(a, b)
+    small = c + d
+    low = error + small
+    radius = SAFETY * (radius + ROUNDOFF * (np.abs(small) + np.abs(low))) + _UNDERFLOW
+    return Stack(*_two_sum(high, low), radius)
+
+
+def _product(times: np.ufunc, a: _Slices, b: _Slices, about_b: Array) -> Stack:
+    largest, middle = times(a.first, b.first), times(a.first, b.second) + times(a.second, b.first)
+    tails = times(a.first + a.second, b.tail) + times(a.tail, about_b)
+    radius = times(a.size, b.slack) + times(a.slack, b.size)
+    return _sum(largest, middle, times(a.second, b.second), tails, radius)
+
+
+def _rough_product(left: Array, right: Stack) -> tuple[Array, Array]:
+    """Return the centre and the radius of an enclosure in plain doubles."""
+    slack = right.radius + (left.shape[-1] + 1) * ROUNDOFF * np.abs(right.high) + _UNDERFLOW
+    return left @ right.high, SAFETY * ((np.abs(left) + _UNDERFLOW) @ slack) + _UNDERFLOW
+
+
+def _solve(matrix: Stack, right: Stack) -> Stack:
+    """Enclose matrix⁻¹ · right. A finite radius proves its matrix invertible."""
+    try:
+        inverse = np.linalg.inv(matrix.high)
+    except np.linalg.LinAlgError:
+        raise ZeroDivisionError("a matrix may be singular") from None
+    near_one, error = _rough_product(inverse, matrix)
+    # The row sums of |I − inverse · matrix|.
+    misses = SAFETY * (np.abs(np.eye(inverse.shape[-1]) - near_one) + error).sum(axis=-1, keepdims=True)
+    misses = np.where(misses.max(axis=-2, keepdims=True) <= 0.5, misses, np.inf)
+    guess = Stack.exactly(inverse @ right.high)
+    for _ in range(_REFINEMENTS):
+        change, error = _rough_product(inverse, right - matrix @ guess)
+        rest = 2 * misses * (np.abs(change) + error).max(axis=-2, keepdims=True)
+        solution = _sum(guess.high, change, guess.low, 0, error + rest)
+        if (rest.max(axis=(-2, -1)) <= 8 * error.max(axis=(-2, -1))).all():
+            break
+        guess = Stack(solution.high, solution.low, np.zeros(change.shape))
+    return solution
+
+
+class Stacks(Exact):
+    """Every result contains what `Exact` would return for each of several shapes.
+
+    A scalar is an array of rationals with one entry for each shape, and a matrix has the shapes as its first
+    axis. In place of a ZeroDivisionError, a result may be infinite.
+    """
+
+    def lift(self, table: Matrix) -> Stack:
+        return table if isinstance(table, Stack) else Stack.around(entries(table))
+
+    def lift_all(self, tables: Sequence[Matrix]) -> tuple[Stack, tuple[int, ...]]:
+        """Return the tables as the rows of one matrix, and their shape."""
+        lifted = [self.lift(table) for table in tables]
+        return Stack.joined([table.reshape(1, -1) for table in lifted]), lifted[0].high.shape
+
+    def combine(self, weights: Sequence[Scalar] | Array, tables: tuple[Stack, tuple[int, ...]]) -> Stack:
+        (rows, shape), table = tables, np.stack(np.broadcast_arrays(*weights), axis=-1).astype(object)
+        return (Stack.around(np.atleast_2d(table)) @ rows).reshape(*table.shape[:-1], *shape)
+
+    def product(self, left: Stack, right: Stack) -> Stack:
+        return left @ right
+
+    def solve(self, matrix: Stack, right: Stack) -> Stack:
+        return _solve(matrix, right)
+
+    def pack(self, array: Array) -> Stack:
+        return Stack.around(array)
+
+    def unpack(self, matrix: Stack) -> Array:
+        return matrix.balls()
+
+
+STACKS = Stacks()

@@ -1,0 +1,84 @@
+"""Enclosures of the matrices that cells share, built when they are needed."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb_mat, ctx
+
+from leb_cert.deadline import check_time
+from leb_cert.elements.algebra import BALLS, entries
+from leb_cert.elements.stacks import STACK_PRECISION, STACKS, Stack
+from leb_cert.geometry.vectors import Array, freeze
+
+CACHED_ENTRIES = 30_000_000
+# The arrays of one batch should stay in the processor's cache.
+STACKED_ENTRIES = 80_000
+# A matrix with a larger radius, against its diagonal, is built again in arb.
+_WIDEST = 2.0**-60
+
+
+class AtOnce(NamedTuple):
+    """`build` encloses the first `rows` rows and columns of several matrices among the `numbers`. They are
+    zero in the rest of their `size`."""
+
+    numbers: Array
+    rows: int
+    size: int
+    build: Callable[[Array], Stack]
+
+
+def _approx_is_tight(stack: Stack) -> Array:
+    roots = np.sqrt(np.abs(np.diagonal(stack.high, axis1=1, axis2=2)))
+    return (stack.radius <= _WIDEST * roots[:, :, None] * roots[:, None]).all(axis=(1, 2))
+
+
+class Tables:
+    """`count` symmetric matrices, which `build` encloses at the current precision.
+
+    Each use raises ZeroDivisionError if the precision is too low.
+    """
+
+    def __init__(
+        self,
+        count: int,
+        build: Callable[[int], arb_mat],
+        diagonal: bool = False,
+        at_once: AtOnce | None = None,
+    ) -> None:
+        self.count, self.diagonal, self._build, self._at_once = count, diagonal, build, at_once
+        self._kept: dict[int, tuple[int, arb_mat]] = {}
+
+    def __getitem__(self, number: int) -> arb_mat:
+        precision, matrix = self._kept.get(number, (0, None))
+        if precision < ctx.prec:
+            check_time()
+            matrix = self._build(number)
+            if precision or len(self._kept) * matrix.nrows() ** 2 < CACHED_ENTRIES:
+                self._kept[number] = ctx.prec, matrix
+        return matrix
+
+    def times(self, number: int, values: Array) -> Array:
+        if self.diagonal:
+            return values * entries(self[number]).diagonal()[:, None, None]
+        return BALLS.times(self[number], values)
+
+    @cached_property
+    def stack(self) -> Stack:
+        """It encloses all the matrices."""
+        size = self._at_once.size if self._at_once else self[0].nrows()
+        stack, done = Stack.exactly(np.zeros((self.count, size, size))), np.zeros(self.count, dtype=bool)
+        if self._at_once and ctx.prec <= STACK_PRECISION:
+            numbers, rows, _, build = self._at_once
+            step = max(1, STACKED_ENTRIES // rows**2)
+            for batch in (numbers[start : start + step] for start in range(0, len(numbers), step)):
+                check_time()
+                with suppress(ZeroDivisionError):
+                    stack[batch, :rows, :rows] = part = build(batch)
+                    done[batch] = _approx_is_tight(part)
+        for number in np.flatnonzero(~done).tolist():
+            stack[number] = STACKS.lift(self[number])
+        freeze(stack.high, stack.low, stack.radius)
+        return stack

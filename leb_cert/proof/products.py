@@ -1,0 +1,136 @@
+"""A pencil's products with a few vectors, enclosed in stacks or in arb."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import reduce
+from operator import add
+
+import numpy as np
+from flint import arb, arb_mat
+
+from leb_cert.deadline import check_time
+from leb_cert.elements.algebra import BALLS, Exact, Matrix, ball_matrix, balls, entries, working_precision
+from leb_cert.elements.pencil import Form, Pencil, Term
+from leb_cert.elements.stacks import ROUNDOFF, STACK_PRECISION, STACKS, Stack
+from leb_cert.elements.tables import STACKED_ENTRIES
+from leb_cert.geometry.vectors import Array
+from leb_cert.proof.ritz import AnyEnergies, with_enough_precision
+
+
+def exact_sum(terms: Sequence[Array]) -> Array:
+    """Enclose the sum of some float arrays."""
+    return sum((balls(term) for term in terms[1:]), balls(terms[0]))
+
+
+class Products:
+    """X is the exact sum of some float arrays. `vectors` encloses it, `images` AX and BX, and `grams` XᵀAX
+    and XᵀBX. `apply` is that of the pencil."""
+
+    algebra: Exact = BALLS
+
+    def __init__(self, apply: Callable[[Array], list[Array]], terms: Sequence[Array]) -> None:
+        vectors = exact_sum(terms)
+        self.vectors: Matrix = ball_matrix(vectors)
+        self.images: list[Matrix] = list(map(ball_matrix, apply(vectors)))
+        transposed = self.vectors.transpose()
+        self.grams: list[arb_mat] = [transposed * image for image in self.images]
+
+    def work(self, forces: Matrix) -> arb_mat:
+        """Enclose XᵀF."""
+        algebra = self.algebra
+        return ball_matrix(algebra.unpack(algebra.product(self.vectors.transpose(), forces)))
+
+    def defect(self, residual: Matrix, reserve: Array) -> arb_mat:
+        """Enclose Zᵀ diag(reserve)⁻¹ Z."""
+        amounts, which = np.unique(reserve, return_inverse=True)
+        weights = np.array([arb(amount).rsqrt() for amount in amounts.tolist()])
+        scaled = ball_matrix(entries(residual) * weights[which, None])
+        return scaled.transpose() * scaled
+
+    def approx_doubles(self, matrix: Matrix) -> Array:
+        return entries(matrix).astype(float)
+
+
+def _cells_by_table(term: Term, entries_each: int) -> Iterator[Array]:
+    """Yield each cell with a weight once, in matrices whose rows have one table each."""
+    cells = np.flatnonzero(term.weights != 0)
+    users = np.bincount(term.table_of[cells])[term.table_of[cells]]
+    for count in np.unique(users).tolist():
+        alike = cells[users == count]
+        rows = alike[np.argsort(term.table_of[alike], kind="stable")].reshape(-1, count)
+        width = min(count, max(1, STACKED_ENTRIES // entries_each))
+        height = max(1, STACKED_ENTRIES // (width * entries_each + (term.rows.stop - term.rows.start) ** 2))
+        for top in range(0, len(rows), height):
+            for left in range(0, count, width):
+                yield rows[top : top + height, left : left + width]
+
+
+class StackedProducts(Products):
+    """The same in stacks. It is many times faster, but has a fixed precision."""
+
+    algebra = STACKS
+
+    def __init__(self, pencil: Pencil, terms: Sequence[Array]) -> None:
+        self._pencil, self._factors = pencil, pencil.scaling.stack(pencil.numbering.interior)
+        # The extra last row stands for the fixed unknowns, whose number is −1.
+        self._padded = reduce(add, (Stack.exactly(np.pad(term, ((0, 1), (0, 0)))) for term in terms))
+        self.vectors = self._padded[:-1]
+        (stiff, stiffness), (heavy, mass) = self._form(pencil.stiffness), self._form(pencil.mass)
+        self.images, self.grams = [stiff, heavy], [stiffness, mass]
+
+    def _local(self, term: Term, cells: Array) -> Stack:
+        """Return the unknowns of these cells, less any multiple of a vector on which the term vanishes."""
+        dofs, constant = self._pencil.numbering.dofs[cells], self._pencil.constant
+        local = self._padded[dofs[..., term.rows]]
+        if constant is None or term is not self._pencil.stiffness[0]:
+            return local
+        # Less cancels on a small cell without its mean.
+        floating = (~constant[cells] | (dofs >= 0)).all(axis=-1, keepdims=True)
+        return local - Stack.exactly((constant[cells] & floating)[..., None] * local.high[..., :1, :])
+
+    def _form(self, form: Form) -> tuple[Stack, arb_mat]:
+        dofs, (size, columns) = self._pencil.numbering.dofs, self._padded.high.shape
+        targets, parts, gram = [np.zeros(0, dtype=int)], [self._padded[:0]], arb_mat(columns, columns)
+        for term in form:
+            weights = Stack.around(term.weights)
+            for cells in _cells_by_table(term, columns * max(columns, term.rows.stop - term.rows.start)):
+                check_time()
+                local, factors = self._local(term, cells), self._factors[cells, term.rows, None]
+                tables = term.tables.stack[term.table_of[cells[:, :1]]]
+                forces = (tables @ (local * factors)) * (factors * weights[cells, None, None])
+                grams = (local.transpose() @ forces).reshape(cells.size, -1)
+                total = grams.summed(np.zeros(cells.size, dtype=int), 1).reshape(columns, columns)
+                gram += ball_matrix(total.balls())
+                targets.append(dofs[cells, term.rows].ravel() % size)
+                parts.append(forces.reshape(-1, columns))
+        return Stack.joined(parts).summed(np.concatenate(targets), size)[:-1], gram
+
+    def defect(self, residual: Stack, reserve: Array) -> arb_mat:
+        inverse = 1 / reserve[:, None]
+        scaled = residual * Stack(inverse, 0 * inverse, 2 * ROUNDOFF * inverse)
+        return ball_matrix((residual.transpose() @ scaled).balls())
+
+    def approx_doubles(self, matrix: Stack) -> Array:
+        return matrix.high
+
+
+class Multiplier:
+    """It works in stacks for as long as they are precise enough, and then in arb."""
+
+    def __init__(self, pencil: Pencil, precision: int) -> None:
+        self._pencil, self._precision, self._stacked = pencil, precision, precision <= STACK_PRECISION
+
+    def evaluate(
+        self, build: Callable[[Products], AnyEnergies], terms: Sequence[Array]
+    ) -> AnyEnergies | None:
+        if self._stacked:
+            with suppress(ZeroDivisionError), working_precision(self._precision):
+                if (found := build(StackedProducts(self._pencil, terms))).approx_is_sharp(self._precision):
+                    return found
+        self._stacked = False
+        return with_enough_precision(lambda: build(Products(self._pencil.apply, terms)), self._precision)
+
+    def sharpen(self) -> bool:
+        """Go on in arb; return whether that is a change."""
+        before, self._stacked = self._stacked, False
+        return before

@@ -1,0 +1,70 @@
+"""A pencil's products with vectors, in stacks and in arb, against exact rationals."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from flint import arb_mat
+
+from leb_cert.elements.algebra import diagonal, entries, exact_matrix, working_precision
+from leb_cert.elements.hho_forms import hho_pencil
+from leb_cert.elements.hho_space import eigenvalue_layout, hho_space
+from leb_cert.proof import products as module
+from leb_cert.proof.lehmann import Vectors
+from leb_cert.proof.products import Multiplier, Products, StackedProducts
+from tests.proof.pencils import Sample
+from tests.support import exactly, holds, random_structure
+
+
+@pytest.mark.parametrize("batch", [1, 60, 10**6])
+def test_the_stacked_products_contain_the_exact_ones(monkeypatch, batch):
+    monkeypatch.setattr(module, "STACKED_ENTRIES", batch)
+    for seed in range(3):
+        sample, random = Sample(seed), np.random.default_rng(seed)
+        terms = [random.standard_normal((sample.numbering.size, 2)) * size for size in (1, 1e-9, 1e-20)]
+        vectors, reserve = exact_matrix(sum(map(exactly, terms))), random.uniform(1, 9, len(terms[0]))
+        with working_precision(128):
+            found = StackedProducts(sample.pencil, terms)
+            defect, work = found.defect(found.images[0], reserve), found.work(found.images[0])
+        stiff, heavy = sample.stiffness * vectors, sample.mass * vectors
+        assert holds(found.images[0], entries(stiff)) and holds(found.images[1], entries(heavy))
+        pairs = zip(
+            [*found.grams, work, defect],
+            [vectors.transpose() * part for part in (stiff, heavy, stiff)]
+            + [stiff.transpose() * diagonal(1 / exactly(reserve)) * stiff],
+            strict=True,
+        )
+        with working_precision(400):
+            assert all(enclosure.contains(arb_mat(truth)) for enclosure, truth in pairs)
+        assert Vectors(found).approx_is_sharp(128)
+
+
+@pytest.fixture(scope="module")
+def pencil():
+    plate = random_structure(0, rounds=1)
+    return hho_pencil(plate, hho_space(plate, eigenvalue_layout(plate, 1)), "equilibrated", Fraction(1, 2))
+
+
+def test_taking_off_the_means_changes_nothing(pencil):
+    terms = [np.random.default_rng(0).standard_normal((pencil.numbering.size, 2))]
+    with working_precision(128):
+        found = StackedProducts(pencil, terms)
+    with working_precision(256):
+        truth = Products(pencil.apply, terms)
+        assert all(a.contains(b) for a, b in zip(found.grams, truth.grams, strict=True))
+        assert truth.algebra.pack(found.images[0].balls()).contains(truth.images[0])
+
+
+def test_arb_takes_over_from_stacks(pencil):
+    terms, used = [np.ones((pencil.numbering.size, 1))], []
+
+    def build(products):
+        used.append(type(products))
+        return Vectors(products)
+
+    multiplier = Multiplier(pencil, 128)
+    multiplier.evaluate(build, terms)
+    assert multiplier.sharpen() and not multiplier.sharpen()
+    multiplier.evaluate(build, terms)
+    Multiplier(pencil, 192).evaluate(build, terms)
+    assert used == [StackedProducts, Products, Products]
