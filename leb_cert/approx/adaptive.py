@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -63,15 +65,21 @@ class LowerSolution:
         return self.plate.problem.is_prestressed and negative
 
 
+class UpperSystem:
+    """A C¹ space with its factorised pencil."""
+
+    def __init__(self, plate: Plate, degree: int, split: bool, near: Sequence[float]) -> None:
+        self.space = c1_space(plate, degree, split)
+        self.problem = float_problem(self.space)
+        self.spectrum = Spectrum(plate, self.problem.pencil, near)
+
+
 class UpperSolution:
     """The C¹ eigenpairs that match the HHO ones, and the energy of their difference on each cell."""
 
-    def __init__(self, lower: LowerSolution, degree: int, split: bool = False) -> None:
-        self.space = c1_space(lower.plate, degree, split)
-        problem, size = float_problem(self.space), self.space.layout.size
-        pencil = problem.pencil
-        self.spectrum = Spectrum(lower.plate, pencil, lower.near)
-
+    def __init__(self, lower: LowerSolution, system: UpperSystem) -> None:
+        self.space, self.spectrum, problem = system.space, system.spectrum, system.problem
+        pencil, size = problem.pencil, self.space.layout.size
         cell_values, rigid, columns = (
             padded(lower.functions.cell_values, size),
             self.spectrum.rigid,
@@ -199,6 +207,17 @@ class EigenAdaptivity(Adaptivity):
             self._rough = float(spectrum.solve(self._count, 1e-3)[0].values[: self._count].max())
         return self._rough
 
+    def _upper_system(self, plate: Plate, near: Sequence[float]) -> UpperSystem:
+        return UpperSystem(plate, self._method.upper_degree or 0, self._method.upper_split, near)
+
+    def _lower_and_system(self, plate: Plate) -> tuple[LowerSolution, UpperSystem | None]:
+        """Only in 3D is enough of the time in BLAS for a second thread to pay. It must not use arb."""
+        if plate.mesh.dimension == 2 or self._method.upper_degree is None:
+            return LowerSolution(plate, self._hho, self._count, self._near), None
+        with ThreadPoolExecutor(1) as pool:
+            system = pool.submit(copy_context().run, self._upper_system, plate, self._near)
+            return LowerSolution(plate, self._hho, self._count, self._near), system.result()
+
     def solve(self, plate: Plate) -> Round:
         if plate.curved and plate.problem.has_membrane and not self._near:
             # Large curved cells have crowds of spurious modes, which are slow to find and of no use.
@@ -207,14 +226,15 @@ class EigenAdaptivity(Adaptivity):
                 return Round(
                     plate, Searcher(), np.zeros(0), np.inf, 1.0 * marked, marked, plate.problem.is_prestressed
                 )
-        lower = LowerSolution(plate, self._hho, self._count, self._near)
+        lower, system = self._lower_and_system(plate)
         self._near, searcher = lower.near, Searcher(lower=lower.spectrum)
         indicators = lower.indicators / np.abs(lower.values)
         error = np.inf if lower.is_unstable else _RELIABILITY * indicators.sum(axis=0)[: lower.wanted].max()
         too_large = too_large_cells(plate, self._method, lower.values[: lower.wanted].max())
-        if self._method.upper_degree is not None and not lower.is_unstable:
+        # A mesh with cells that are too large is refined there, whatever the upper bounds are.
+        if self._method.upper_degree is not None and not lower.is_unstable and not too_large.any():
             try:
-                upper = UpperSolution(lower, self._method.upper_degree, self._method.upper_split)
+                upper = UpperSolution(lower, system or self._upper_system(plate, lower.near))
             except NoLoadFactorError:
                 error = np.inf
             else:

@@ -16,6 +16,9 @@ from leb_cert.elements.tables import STACKED_ENTRIES
 from leb_cert.geometry.vectors import Array
 from leb_cert.proof.ritz import AnyEnergies, with_enough_precision
 
+# Stacks may fall short of the precision by this much, since `sharpen` is still there.
+_SPARED_BITS = 6
+
 
 def exact_sum(terms: Sequence[Array]) -> Array:
     """Enclose the sum of some float arrays."""
@@ -125,7 +128,8 @@ class Multiplier:
     ) -> AnyEnergies | None:
         if self._stacked:
             with suppress(ZeroDivisionError), working_precision(self._precision):
-                if (found := build(StackedProducts(self._pencil, terms))).approx_is_sharp(self._precision):
+                found = build(StackedProducts(self._pencil, terms))
+                if found.approx_is_sharp(self._precision - _SPARED_BITS):
                     return found
         self._stacked = False
         return with_enough_precision(lambda: build(Products(self._pencil.apply, terms)), self._precision)

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 import leb_cert
-from leb_cert.approx.adaptive import LowerSolution, UpperSolution
+from leb_cert.approx.adaptive import LowerSolution, UpperSolution, UpperSystem
 from leb_cert.approx.c1.alfeld_floats import AlfeldProblem, exact_parts
 from leb_cert.approx.c1.proposals import exact_functions
 from leb_cert.approx.c1.space import c1_space
@@ -109,7 +109,7 @@ def test_an_adaptive_run_and_a_deflection_with_a_kink():
 def test_the_search_compares_alfelds_solution_with_the_lower_one():
     plate = plate_of(prism("0.1"), 1, exact=True)
     lower = LowerSolution(plate, HhoMethod.for_eigenvalues(plate, "equilibrated", 2, 0.875), 1)
-    upper = UpperSolution(lower, 5, True)
+    upper = UpperSolution(lower, UpperSystem(lower.plate, 5, True, lower.near))
     assert 0.5 < upper.distances.sum() / (upper.values - lower.values).sum() < 2
 
 
