@@ -35,7 +35,7 @@ from leb_cert.elements.stabilizations import STABILIZATIONS, Stabilization
 from leb_cert.elements.stacks import STACKS, Stack
 from leb_cert.elements.tables import AtOnce, Tables
 from leb_cert.geometry.plate import Plate
-from leb_cert.geometry.vectors import Array
+from leb_cert.geometry.vectors import Array, frozen
 from leb_cert.model.problem import Question
 from leb_cert.model.section import tensor_components
 
@@ -131,7 +131,7 @@ def _bending(space: HhoSpace, stabilization: str, sigma: Fraction) -> Term:
         described = describe_shapes([classes.shapes[number] for number in numbers], rationals)
         return cell_stiffness(*_element(layout, stabilization, STACKS, 0), *described, rational(sigma))
 
-    straight = np.flatnonzero([not shape.centre for shape in classes.shapes])
+    straight = frozen(np.flatnonzero([not shape.centre for shape in classes.shapes]))
     tables = Tables(len(classes.shapes), build, at_once=AtOnce(straight, layout.size, size, build_stack))
     return Term(slice(0, size), classes.bending_weights, tables, classes.shape_of)
 
