@@ -20,7 +20,7 @@ Second = TypeVar("Second")
 _EXIT_SECONDS = 10
 
 
-def _can_fork() -> bool:
+def can_fork() -> bool:
     """Forking is unsafe beside other threads, flint's too, and a pool's worker has its share of the cores."""
     alone = threading.active_count() == 1 and ctx.threads == 1 and multiprocessing.parent_process() is None
     return sys.platform == "linux" and alone and len(os.sched_getaffinity(0)) > 1
@@ -37,7 +37,7 @@ def _answer(job: Callable[[], object], pipe: Connection) -> None:
 
 def side_by_side(first: Callable[[], First], second: Callable[[], Second]) -> tuple[First, Second]:
     """Return both results, or raise what either raised. `second` may run in a forked process."""
-    if not _can_fork():
+    if not can_fork():
         return first(), second()
     context = multiprocessing.get_context("fork")
     reader, writer = context.Pipe(duplex=False)

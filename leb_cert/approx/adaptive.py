@@ -1,10 +1,10 @@
 """The search for a mesh: solve, estimate, mark and refine, all in floats."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,20 +13,23 @@ from leb_cert.approx.c1.floats import C1Problem
 from leb_cert.approx.c1.space import c1_space
 from leb_cert.approx.estimators import jump_indicators
 from leb_cert.approx.hho import HhoFunctions, HhoMethod, HhoProblem
-from leb_cert.approx.hints import Spectrum
+from leb_cert.approx.hints import SEARCH_FAILURES, Spectrum
 from leb_cert.approx.linear.forms import Squares
 from leb_cert.approx.linear.indefinite import NoLoadFactorError
 from leb_cert.approx.marking import Refiner
-from leb_cert.approx.searcher import Searcher
+from leb_cert.approx.searcher import Searcher, SolvedUpper
 from leb_cert.certificate.claim import Method
 from leb_cert.elements.lumps import masses
 from leb_cert.geometry.plate import Plate
 from leb_cert.geometry.vectors import Array
 from leb_cert.meshing.uniform import remesh
 from leb_cert.model.problem import Question
+from leb_cert.parallel import can_fork, side_by_side
 from leb_cert.proof.bounds import compression, gradient_constant, mass_constants, poincare_squares
 
 _TOLERANCE = 1e-5
+# The cells times their unknowns.
+_WORTH_A_FORK = 15_000
 # λ − λ_h is up to about 3.5 η² on the square and the L-shape; the simply supported L-shape is the worst.
 _RELIABILITY = 4.0
 # Below this, the difference of two float Rayleigh quotients is noise.
@@ -65,40 +68,60 @@ class LowerSolution:
         return self.plate.problem.is_prestressed and negative
 
 
-class UpperSystem:
-    """A C¹ space with its factorised pencil."""
+class UpperModes(NamedTuple):
+    """C¹ eigenvectors with their coefficients and energies, and their images unless B is indefinite."""
 
-    def __init__(self, plate: Plate, degree: int, split: bool, near: Sequence[float]) -> None:
+    vectors: Array
+    coefficients: Array
+    values: Array
+    images: Array | None
+
+
+class UpperSystem:
+    """A C¹ space with its pencil. `spectrum` is there once this process has solved it."""
+
+    def __init__(self, plate: Plate, degree: int, split: bool) -> None:
         self.space = c1_space(plate, degree, split)
         self.problem = float_problem(self.space)
-        self.spectrum = Spectrum(plate, self.problem.pencil, near)
+        self.spectrum: Spectrum | None = None
+
+    def solve(self, count: int, near: Sequence[float], tolerance: float, start: Array | None) -> UpperModes:
+        problem, pencil = self.problem, self.problem.pencil
+        self.spectrum = Spectrum(self.space.plate, pencil, near)
+        pairs, found = self.spectrum.solve(count, tolerance, start)
+        vectors = pencil.normalised(pairs.vectors[:, :found])
+        coefficients = problem.coefficients(vectors)
+        values = problem.energies(coefficients).sum(axis=0) + pencil.grounded(vectors)
+        return UpperModes(vectors, coefficients, values, None if pencil.indefinite else pencil.image(vectors))
+
+    def solve_apart(self, count: int, near: Sequence[float]) -> UpperModes | None:
+        """The factorisation stays in the other process, so the vectors should serve a proof as they are."""
+        try:
+            return self.solve(count, near, _TOLERANCE / 10, None)
+        except (*SEARCH_FAILURES, NoLoadFactorError):
+            return None
 
 
 class UpperSolution:
     """The C¹ eigenpairs that match the HHO ones, and the energy of their difference on each cell."""
 
-    def __init__(self, lower: LowerSolution, system: UpperSystem) -> None:
-        self.space, self.spectrum, problem = system.space, system.spectrum, system.problem
-        pencil, size = problem.pencil, self.space.layout.size
-        cell_values, rigid, columns = (
-            padded(lower.functions.cell_values, size),
-            self.spectrum.rigid,
-            len(lower.values),
-        )
+    def __init__(self, lower: LowerSolution, system: UpperSystem, modes: UpperModes | None = None) -> None:
+        problem, pencil, size = system.problem, system.problem.pencil, system.space.layout.size
+        cell_values, rigid = padded(lower.functions.cell_values, size), lower.spectrum.rigid
+        count = rigid + len(lower.values)
         targets = None if pencil.indefinite else problem.image(cell_values, lower.at_masses)
-        pairs, found = self.spectrum.solve(rigid + columns, _TOLERANCE, targets)
-        vectors = pencil.normalised(pairs.vectors[:, :found])
-        coefficients = problem.coefficients(vectors)
-        energies = problem.energies(coefficients).sum(axis=0) + pencil.grounded(vectors)
-        self.values: Array = energies[rigid : rigid + columns]
-        if targets is None:
+        if modes is None or len(modes.values) < count:
+            modes = system.solve(count, lower.near, _TOLERANCE, targets)
+        self.found = SolvedUpper(system.space, system.spectrum, None if system.spectrum else modes.vectors)
+        self.values: Array = modes.values[rigid:count]
+        if modes.images is None:
             # g is no inner product, so the functions are matched by their values.
             whole = Squares(np.arange(len(pencil.measures)), pencil.measures, problem.norms)
-            mixing = np.linalg.lstsq(whole.image(coefficients), whole.image(cell_values))[0]
+            mixing = np.linalg.lstsq(whole.image(modes.coefficients), whole.image(cell_values))[0]
         else:
-            mixing = pencil.image(vectors).T @ targets
+            mixing = modes.images.T @ targets
         self.distances: Array = problem.energies(
-            coefficients @ mixing - padded(lower.functions.reconstruction, size)
+            modes.coefficients @ mixing - padded(lower.functions.reconstruction, size)
         )
 
 
@@ -207,16 +230,16 @@ class EigenAdaptivity(Adaptivity):
             self._rough = float(spectrum.solve(self._count, 1e-3)[0].values[: self._count].max())
         return self._rough
 
-    def _upper_system(self, plate: Plate, near: Sequence[float]) -> UpperSystem:
-        return UpperSystem(plate, self._method.upper_degree or 0, self._method.upper_split, near)
-
-    def _lower_and_system(self, plate: Plate) -> tuple[LowerSolution, UpperSystem | None]:
-        """Only in 3D is enough of the time in BLAS for a second thread to pay. It must not use arb."""
-        if plate.mesh.dimension == 2 or self._method.upper_degree is None:
-            return LowerSolution(plate, self._hho, self._count, self._near), None
-        with ThreadPoolExecutor(1) as pool:
-            system = pool.submit(copy_context().run, self._upper_system, plate, self._near)
-            return LowerSolution(plate, self._hho, self._count, self._near), system.result()
+    def _solutions(self, plate: Plate) -> tuple[LowerSolution, Callable[[], UpperSolution]]:
+        """Solve the two problems side by side, where that is worth a second process."""
+        degree, split, near = self._method.upper_degree or 0, self._method.upper_split, self._near
+        solve_lower = partial(LowerSolution, plate, self._hho, self._count, near)
+        if degree and len(plate.mesh) * self._hho.layout.size > _WORTH_A_FORK and can_fork():
+            system = UpperSystem(plate, degree, split)
+            lower, modes = side_by_side(solve_lower, partial(system.solve_apart, self._count, near))
+            return lower, partial(UpperSolution, lower, system, modes)
+        lower = solve_lower()
+        return lower, lambda: UpperSolution(lower, UpperSystem(plate, degree, split))
 
     def solve(self, plate: Plate) -> Round:
         if plate.curved and plate.problem.has_membrane and not self._near:
@@ -226,7 +249,7 @@ class EigenAdaptivity(Adaptivity):
                 return Round(
                     plate, Searcher(), np.zeros(0), np.inf, 1.0 * marked, marked, plate.problem.is_prestressed
                 )
-        lower, system = self._lower_and_system(plate)
+        lower, upper_solution = self._solutions(plate)
         self._near, searcher = lower.near, Searcher(lower=lower.spectrum)
         indicators = lower.indicators / np.abs(lower.values)
         error = np.inf if lower.is_unstable else _RELIABILITY * indicators.sum(axis=0)[: lower.wanted].max()
@@ -234,11 +257,11 @@ class EigenAdaptivity(Adaptivity):
         # A mesh with cells that are too large is refined there, whatever the upper bounds are.
         if self._method.upper_degree is not None and not lower.is_unstable and not too_large.any():
             try:
-                upper = UpperSolution(lower, system or self._upper_system(plate, lower.near))
+                upper = upper_solution()
             except NoLoadFactorError:
                 error = np.inf
             else:
-                searcher = replace(searcher, upper=(upper.space, upper.spectrum))
+                searcher = replace(searcher, upper=upper.found)
                 indicators, error = self._gap_indicators(lower, upper)
         indicators = indicators.sum(axis=1)
         indicators *= min(error, 1) / indicators.sum()

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 from leb_cert.approx.c1.alfeld import AlfeldLayout
-from leb_cert.approx.c1.alfeld_floats import float_problem, propose_parts
+from leb_cert.approx.c1.alfeld_floats import exact_parts, float_problem, propose_parts
 from leb_cert.approx.c1.floats import C1Problem
-from leb_cert.approx.c1.proposals import propose_deflections, propose_functions
+from leb_cert.approx.c1.proposals import exact_functions, propose_deflections, propose_functions
 from leb_cert.approx.c1.space import C1Space, c1_space
 from leb_cert.approx.hho import approx_hho_pencil
 from leb_cert.approx.hints import SEARCH_FAILURES, Search, Spectrum
@@ -64,6 +65,14 @@ class LoadSearch:
         return self.statics().solutions if residual is None else self.statics().solve(residual)
 
 
+class SolvedUpper(NamedTuple):
+    """Either the spectrum is at hand, or else eigenvectors that another process has found."""
+
+    space: C1Space
+    spectrum: Spectrum | None
+    vectors: Array | None
+
+
 @dataclass(frozen=True)
 class Searcher:
     """`near` holds rough values of the first eigenvalues, and `lower`, `upper` and `deflections` what is
@@ -75,7 +84,7 @@ class Searcher:
     precision: int = 128
     near: Sequence[float] = ()
     lower: Spectrum | None = None
-    upper: tuple[C1Space, Spectrum] | None = None
+    upper: SolvedUpper | None = None
     least_gain: float = 0.0
     deflections: tuple[Statics, C1Space, Statics] | None = None
     tolerance: float = 1e-3
@@ -94,14 +103,18 @@ class Searcher:
     def proposals(self, plate: Plate, degree: int, count: int) -> Iterator[Functions]:
         finer = with_room_at_kinks(plate) if self.split else plate
         solved = self.upper if finer is plate else None
-        space = solved[0] if solved else c1_space(finer, degree, self.split)
+        space, known, vectors = solved or (c1_space(finer, degree, self.split), None, None)
 
         def spectrum() -> Spectrum:
-            return solved[1] if solved else Spectrum(finer, float_problem(space).pencil, self.near)
+            return known or Spectrum(finer, float_problem(space).pencil, self.near)
 
-        if isinstance(space.layout, AlfeldLayout):
-            return propose_parts(space, spectrum, count)
-        return propose_functions(space, cache(spectrum), count, self.precision, self.least_gain)
+        is_alfeld = isinstance(space.layout, AlfeldLayout)
+        if vectors is not None:
+            yield exact_parts(space, vectors) if is_alfeld else exact_functions(space, [vectors])
+        if is_alfeld:
+            yield from propose_parts(space, spectrum, count)
+        else:
+            yield from propose_functions(space, cache(spectrum), count, self.precision, self.least_gain)
 
     def load_hints(
         self, plate: Plate, space: HhoSpace, pencil: Pencil, degree: int, vertices: list[int]

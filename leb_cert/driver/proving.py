@@ -113,9 +113,16 @@ class Proof:
         """Return a claim that the audit's own checks have proved. What was solved in floats is a hint."""
         degree, good_enough = self._method.upper_degree, []
         searcher = solved.searcher if solved else Searcher()
-        searcher = replace(searcher, precision=self._precision, least_gain=float(self._upper_slack) / 4)
+        searcher = replace(
+            searcher,
+            near=solved.values.tolist() if solved else (),
+            precision=self._precision,
+            least_gain=float(self._upper_slack) / 4,
+        )
         if solved is not None:
             good_enough = (solved.values[: len(self._indices)] * self._good_ratio).tolist()
+        if searcher.upper and not self._good_ratio:
+            searcher = replace(searcher, upper=searcher.upper._replace(vectors=None))
         try:
             if degree is None:
                 bounds = self._lower(searcher)

@@ -109,7 +109,7 @@ def test_an_adaptive_run_and_a_deflection_with_a_kink():
 def test_the_search_compares_alfelds_solution_with_the_lower_one():
     plate = plate_of(prism("0.1"), 1, exact=True)
     lower = LowerSolution(plate, HhoMethod.for_eigenvalues(plate, "equilibrated", 2, 0.875), 1)
-    upper = UpperSolution(lower, UpperSystem(lower.plate, 5, True, lower.near))
+    upper = UpperSolution(lower, UpperSystem(lower.plate, 5, True))
     assert 0.5 < upper.distances.sum() / (upper.values - lower.values).sum() < 2
 
 

@@ -90,7 +90,7 @@ def test_a_lower_bound_above_an_upper_bound_is_an_internal_error(monkeypatch, tm
 
 
 def test_a_second_process_that_dies_or_fails_is_never_taken_for_a_proof(monkeypatch):
-    monkeypatch.setattr("leb_cert.parallel._can_fork", lambda: True)
+    monkeypatch.setattr("leb_cert.parallel.can_fork", lambda: True)
     assert side_by_side(lambda: 1, os.getpid)[1] != os.getpid()
     with pytest.raises(leb_cert.UndecidedError):
         side_by_side(lambda: 1, lambda: os._exit(0))
