@@ -57,7 +57,7 @@ class Refiner:
     def __init__(self, plate: Plate, degree: int) -> None:
         self.bisection = Bisection.of(plate)
         self._smooth_bits = 2 * (degree + 1) / plate.mesh.dimension
-        self._reach = 0.45 if plate.mesh.dimension == 3 else 3.0 ** -(degree + 1)
+        self._reach = 0.2 if plate.mesh.dimension == 3 else 3.0 ** -(degree + 1)
         self.corners = singular_vertices(plate)
         # At a force or a pin the error falls with the cells' area.
         self._inner_points = set(plate.point_vertices) - set(plate.mesh.boundary.vertices.ravel().tolist())

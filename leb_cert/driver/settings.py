@@ -27,7 +27,7 @@ def _default_degree(plate: Plate, digits: int, count: int) -> int:
     if plate.mesh.dimension == 3:
         return 2 if digits <= 2 or cells > 100 else 3 if digits <= 4 else 4
     affordable = 1 if cells > 30_000 else 2 if cells > 8000 else 4 if cells > 1500 else limits.DEGREE[2]
-    # The tables' cost grows so fast with the degree that it stays at five from seven to ten digits.
+    # From seven to ten digits, a degree above five costs more on each cell than it saves in cells.
     degree = min(math.ceil(0.62 * digits), 5) if digits <= 10 else round(0.62 * digits)
     return min(max(2, degree + (count > 4)), affordable)
 

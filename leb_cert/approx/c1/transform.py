@@ -41,6 +41,16 @@ def _mix(weights: Array, values: Array) -> Array:
     return mixed
 
 
+def _powers(algebra: Exact, directions: Array, order: int) -> Array:
+    """Return `symmetric_power` for each cell. High powers are dear, and cells of a refined mesh repeat."""
+    if order < 3:
+        return symmetric_power(algebra.numbers(directions), order)
+    numbers: dict[tuple[object, ...], int] = {}
+    which = [numbers.setdefault(tuple(matrix.flat), len(numbers)) for matrix in directions]
+    first = np.unique(which, return_index=True)[1]
+    return symmetric_power(algebra.numbers(directions[first]), order)[which]
+
+
 class _Tangential(NamedTuple):
     """`table` gives the derivatives along the side from the unknowns `sources`, and `weights` mixes them."""
 
@@ -75,13 +85,13 @@ class JetTransform:
     def _step(self, algebra: Exact, number: int) -> _Step:
         jet, start = self.layout.jets[number], self.layout.interior
         in_frame, in_edges = self.axes[jet.side]
-        normal = symmetric_power(algebra.numbers(in_frame), jet.order)
+        normal = _powers(algebra, in_frame, jet.order)
         for cell, basis in self.bases[number].items():
-            normal[cell] = normal[cell] @ algebra.numbers(basis)
+            normal[cell] = algebra.times(algebra.pack(normal[cell]), algebra.numbers(basis))
         tangential = None
         if mixed := mixed_powers(self.layout, jet):
             positions = [exponents(self.layout.dimension, jet.order).index(power) for power in mixed]
-            weights = symmetric_power(algebra.numbers(in_edges), jet.order)[:, :, positions]
+            weights = _powers(algebra, in_edges, jet.order)[:, :, positions]
             sources, table = self.mixed(self.layout, number)
             tangential = _Tangential(sources - start, algebra.lift(table), weights)
         return _Step(slice(jet.rows.start - start, jet.rows.stop - start), normal, tangential)
