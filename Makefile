@@ -29,6 +29,7 @@ faults: $(VENV)/.installed-test
 
 benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/audits.py
 
 certificates: $(VENV)/.installed
 	$(BIN)/python certificates/regenerate.py $(if $(KEY),--key $(KEY))

@@ -11,91 +11,60 @@ import contextlib
 import json
 import math
 import os
-import statistics
-import subprocess
 import sys
 import tempfile
-import time
-from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
 from matplotlib.figure import Figure
+from timing import Command, Timing, ours, time_once, time_together
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
 BOLTED = ("--support", "free", "--support", "bolts=clamped", "--poisson", 0.3)
 LSHAPE = 418.975292852  # from certificates/lshape-first.leb.json
-Command = list[str]
+# A second thread forbids a fork, as in Jupyter.
+WITHOUT_FORK = """
+import threading, time
+from leb_cert.cli.main import main
+threading.Thread(target=time.sleep, args=(1e6,), daemon=True).start()
+raise SystemExit(main())
+"""
 
 
-@dataclass(frozen=True)
-class Timing:
-    seconds: float
-    mebibytes: float
-    output: str
-
-
-def time_once(command: Command) -> Timing:
-    with tempfile.TemporaryFile("w+") as errors:
-        start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True)
-        output = process.stdout.read() if process.stdout else ""
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        if status:
-            errors.seek(0)
-            sys.exit(f"{' '.join(command)} failed:\n{errors.read()}")
-    return Timing(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), output)
-
-
-def time_together(commands: dict[str, Command], repeats: int) -> dict[str, Timing]:
-    """Take turns, so that a noisy machine slows all alike, and keep each command's median run."""
-    rounds = [{name: time_once(command) for name, command in commands.items()} for _ in range(repeats)]
-    medians = {name: statistics.median_low(run[name].seconds for run in rounds) for name in commands}
-    return {
-        name: next(run[name] for run in rounds if run[name].seconds == medians[name]) for name in commands
-    }
-
-
-def ours(*arguments: object) -> Command:
-    return [sys.executable, "-m", "leb_cert", *map(str, arguments)]
-
-
-def grid(divisions: int) -> str:
-    """Write a uniform mesh of the unit square, and return its file's name."""
-    side, name = divisions + 1, f"grid{divisions}.json"
-    vertices = [[f"{i}/{divisions}", f"{j}/{divisions}"] for i in range(side) for j in range(side)]
-    corners = [i * side + j for i in range(divisions) for j in range(divisions)]
-    cells = [[corner, corner + step, corner + side + 1] for corner in corners for step in (1, side)]
-    Path(name).write_text(json.dumps({"vertices": vertices, "cells": cells}))
-    return name
-
-
-def targets(yardstick: Command, repeats: int) -> list[str]:
+def time_all(yardstick: Command, bolts_peer: Command, repeats: int) -> dict[str, Timing]:
+    ten = ours("certify", "lshape", "--digits", 10, "-o", "ten.leb.json")
     fixed = ("--fixed-mesh", "--lower-only", "--degree", 1)
     quick = {
         "yardstick": yardstick,
-        "certify": ours("certify", "lshape", "--digits", 10, "-o", "ten.leb.json"),
+        "certify": ten,
         "audit": ours("audit", "ten.leb.json"),
-        "one": ours("certify", "lshape", "--digits", 8),
-        "twenty": ours("certify", "lshape", "--digits", 8, "--count", 20),
-        "board": ours("certify", EXAMPLES / "circuit_board.toml", "--count", 3),
-        "bolts": ours("certify", EXAMPLES / "bolted_plate.dxf", *BOLTED),
+        "alone": [sys.executable, "-c", WITHOUT_FORK, *ten[3:]],
+        "different": ours("certify", "square2900.msh", "--fixed-mesh"),
+        "hole": ours("audit", ROOT / "certificates" / "plate-with-hole.leb.json"),
+        "cube": ours("certify", "cube", "--digits", 6),
+        "box": ours("certify", "box.msh"),
         "disc": ours("certify", "disc", "--digits", 10),
         "buckle": ours("buckle", "lshape", "--membrane", "1,1,0", "--digits", 10),
+        "board": ours("certify", EXAMPLES / "circuit_board.toml", "--count", 3),
+        "bolts": ours("certify", EXAMPLES / "bolted_plate.dxf", *BOLTED),
+        "bolts peer": bolts_peer,
+        "one": ours("certify", "lshape", "--digits", 8),
+        "twenty": ours("certify", "lshape", "--digits", 8, "--count", 20),
+        "typed": ours("certify", "square"),
+        "meshed": ours("certify", "square5000.msh"),
         "help": ours("--help"),
         "show": ours("show", "ten.leb.json"),
     }
     long = {
-        "typed": ours("certify", "square"),
-        "meshed": ours("certify", grid(50)),
-        "cube": ours("certify", "cube", "--digits", 4),
-        "small": ours("certify", grid(50), *fixed),
-        "large": ours("certify", grid(159), *fixed),
+        "rough cube": ours("certify", "cube", "--digits", 4),
+        "small": ours("certify", "square5000.msh", *fixed),
+        "large": ours("certify", "square50000.msh", *fixed),
     }
-    runs = time_together(quick, repeats) | time_together(long, 1)
+    return time_together(quick, repeats) | time_together(long, 1)
 
+
+def table(runs: dict[str, Timing]) -> list[str]:
     def ratio(what: str, first: str, second: str, target: str) -> str:
         a, b = runs[first].seconds, runs[second].seconds
         return f"| {what} | {a:.1f} s / {b:.1f} s = {a / b:.2f} | {target} |"
@@ -104,17 +73,23 @@ def targets(yardstick: Command, repeats: int) -> list[str]:
     return [
         "| Quantity | Measured | Target |",
         "|---|---|---|",
-        ratio("`certify lshape --digits 10` / yardstick", "certify", "yardstick", "≤ 0.5"),
-        ratio("Its `audit` / yardstick", "audit", "yardstick", "≤ 0.25"),
-        ratio("The circuit board, three frequencies to 6 digits / yardstick", "board", "yardstick", "≤ 2"),
-        ratio("The bolted plate to 6 digits / yardstick", "bolts", "yardstick", "≤ 3"),
-        ratio("The disc to 10 digits / yardstick", "disc", "yardstick", "≤ 1"),
-        ratio("The L-shape's buckling load to 10 digits / yardstick", "buckle", "yardstick", "≤ 1"),
+        ratio("`certify lshape --digits 10` / Y", "certify", "yardstick", "≤ 0.5, and toward 0.25"),
+        ratio("Its `audit` / Y", "audit", "yardstick", "≤ 0.25"),
+        ratio("That `certify` in a process that cannot fork / Y", "alone", "yardstick", "≤ 0.6"),
+        ratio("2,900 different triangles, `--fixed-mesh` / Y", "different", "yardstick", "≤ 2"),
+        ratio("The audit of `plate-with-hole` / Y", "hole", "yardstick", "≤ 1"),
+        ratio("`certify cube --digits 6` / Y", "cube", "yardstick", "≤ 4"),
+        ratio("`certify cube --digits 4` / Y", "rough cube", "yardstick", "≤ 20"),
+        ratio("Gmsh's default mesh of a box / Y", "box", "yardstick", "≤ 4"),
+        ratio("The disc to 10 digits / Y", "disc", "yardstick", "≤ 1"),
+        ratio("The L-shape's buckling load to 10 digits / Y", "buckle", "yardstick", "≤ 1"),
+        ratio("The circuit board, three frequencies to 6 digits / Y", "board", "yardstick", "≤ 2"),
+        ratio("The bolted plate to 6 digits / Y", "bolts", "yardstick", "≤ 3"),
+        ratio("The bolted plate / NGSolve on it", "bolts", "bolts peer", ""),
         ratio("The square as a mesh of 5,000 triangles / by name", "meshed", "typed", "≤ 2, and reading"),
         ratio("Twenty eigenvalues of the L-shape / one, to 8 digits", "twenty", "one", "≤ 5"),
-        ratio("`certify cube --digits 4` / yardstick", "cube", "yardstick", "≤ 20"),
-        ratio("Time for 50,562 / 5,000 triangles, k = 1, from below", "large", "small", "≤ 20"),
-        f"| Their memory | {large:.0f} MiB / {small:.0f} MiB = {large / small:.1f} | ≤ 14, and 4 GiB |",
+        ratio("Time for 50,000 / 5,000 different triangles, k = 1, from below", "large", "small", "≤ 15"),
+        f"| Their memory | {large:.0f} MiB / {small:.0f} MiB = {large / small:.1f} | ≤ 12, and 4 GiB |",
         f"| `--help`; `show` | {runs['help'].seconds:.2f} s; {runs['show'].seconds:.2f} s | about 0.3 s |",
     ]
 
@@ -145,7 +120,7 @@ def draw_digits(peers: dict[str, list[Command]], path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--output", type=Path, default=ROOT / "out")
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
     hhj, morley = (ROOT / "benchmarks" / "peers" / name for name in ("ngsolve_hhj.py", "skfem_morley.py"))
     output = options.output.resolve()
@@ -159,7 +134,9 @@ def main() -> None:
     }
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         os.environ["XDG_CONFIG_HOME"] = scratch
-        text = "\n".join(targets(peers["NGSolve HHJ"][-1], options.repeats))
+        time_once([sys.executable, str(ROOT / "benchmarks" / "meshes.py")])
+        bolts_peer = [sys.executable, str(hhj), "6", "bolted", "30", "2.5"]
+        text = "\n".join(table(time_all(peers["NGSolve HHJ"][-1], bolts_peer, options.repeats)))
         print(text, flush=True)
         (output / "benchmark.md").write_text(text + "\n")
         draw_digits(peers, output / "time-digits.png")
