@@ -1,5 +1,7 @@
 """Enclosures of the matrices that cells share, built when they are needed."""
 
+import math
+import mmap
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
@@ -12,10 +14,12 @@ from leb_cert.deadline import check_time
 from leb_cert.elements.algebra import BALLS, entries
 from leb_cert.elements.stacks import STACK_PRECISION, STACKS, Stack
 from leb_cert.geometry.vectors import Array, freeze
+from leb_cert.parallel import side_by_side
 
 CACHED_ENTRIES = 30_000_000
 # The arrays of one batch should stay in the processor's cache.
 STACKED_ENTRIES = 80_000
+_WORTH_A_FORK = 1_000_000
 # A matrix with a larger radius, against its diagonal, is built again in arb.
 _WIDEST = 2.0**-60
 
@@ -65,20 +69,30 @@ class Tables:
             return values * entries(self[number]).diagonal()[:, None, None]
         return BALLS.times(self[number], values)
 
-    @cached_property
-    def stack(self) -> Stack:
-        """It encloses all the matrices."""
-        size = self._at_once.size if self._at_once else self[0].nrows()
-        stack, done = Stack.exactly(np.zeros((self.count, size, size))), np.zeros(self.count, dtype=bool)
+    def _fill(self, stack: Stack, wanted: Array) -> None:
+        """Success means that these matrices of the stack are enclosures."""
+        done = np.zeros(self.count, dtype=bool)
         if self._at_once and ctx.prec <= STACK_PRECISION:
             numbers, rows, _, build = self._at_once
-            step = max(1, STACKED_ENTRIES // rows**2)
+            numbers, step = np.intersect1d(numbers, wanted), max(1, STACKED_ENTRIES // rows**2)
             for batch in (numbers[start : start + step] for start in range(0, len(numbers), step)):
                 check_time()
                 with suppress(ZeroDivisionError):
                     stack[batch, :rows, :rows] = part = build(batch)
                     done[batch] = _approx_is_tight(part)
-        for number in np.flatnonzero(~done).tolist():
+        for number in wanted[~done[wanted]].tolist():
             stack[number] = STACKS.lift(self[number])
+
+    @cached_property
+    def stack(self) -> Stack:
+        """It encloses all the matrices."""
+        size, numbers = self._at_once.size if self._at_once else self[0].nrows(), np.arange(self.count)
+        shape = 3, self.count, size, size
+        if self.count * size**2 > _WORTH_A_FORK and ctx.prec <= STACK_PRECISION:
+            # Zeros, in memory that a forked process shares.
+            stack = Stack(*np.frombuffer(mmap.mmap(-1, 8 * math.prod(shape))).reshape(shape))
+            side_by_side(lambda: self._fill(stack, numbers[::2]), lambda: self._fill(stack, numbers[1::2]))
+        else:
+            self._fill(stack := Stack(*np.zeros(shape)), numbers)
         freeze(stack.high, stack.low, stack.radius)
         return stack

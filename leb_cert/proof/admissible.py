@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from math import lcm
+from typing import NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mat
 
-from leb_cert.elements.algebra import EXACT, Scalar, entries
+from leb_cert.elements.algebra import EXACT, entries
 from leb_cert.elements.polynomials import (
     basis_indices,
     derivative,
@@ -50,23 +51,27 @@ def _trace_tables(dimension: int, degree: int) -> list[list[fmpz_mat]]:
     return [[(table * scale).numer_denom()[0] for table in row] for row in tables]
 
 
-def _traces(
-    piece: fmpq_mat, tables: list[fmpz_mat], normal: Array, scale: Scalar
-) -> tuple[fmpq_mat, fmpq_mat]:
-    """Return the value and the slope on a face, whose normal is `normal / scale` in the cell's edges."""
-    numerators, denominator = piece.numer_denom()
-    value, *partials = (table * numerators for table in tables)
-    slope = EXACT.combine(normal, partials)
-    return fmpq_mat(value) / denominator, fmpq_mat(slope) / (denominator * fmpq(scale))
+class _Ratios(NamedTuple):
+    """The coefficients `numerators / denominator`. Reducing them would take most of the time."""
+
+    numerators: fmpz_mat
+    denominator: fmpz
+
+    def equals(self, other: "_Ratios") -> bool:
+        return bool(self.numerators * other.denominator == other.numerators * self.denominator)
+
+
+def _traces(piece: _Ratios, tables: list[fmpz_mat], normal: Array) -> tuple[_Ratios, _Ratios]:
+    """Return the value and the slope on a face, whose `normal` is given in the cell's edges."""
+    value, *partials = (table * piece.numerators for table in tables)
+    weights, scale = fmpq_mat([normal.tolist()]).numer_denom()
+    slope = EXACT.combine(weights.entries(), partials)
+    return _Ratios(value, piece.denominator), _Ratios(slope, piece.denominator * scale)
 
 
 def _require(holds: bool, failure: str) -> None:
     if not holds:
         raise InadmissibleError(failure)
-
-
-def _is_zero(matrix: fmpq_mat) -> bool:
-    return bool(matrix == fmpq_mat(matrix.nrows(), matrix.ncols()))
 
 
 def circle_equation(plate: Plate, cell: int) -> fmpq_mpoly:
@@ -102,18 +107,20 @@ def check_admissible(plate: Plate, proposed: Functions) -> Functions:
     _require(degree >= 2 and rows == space_size(mesh.dimension, degree) and columns > 0, "a wrong size")
     tables, is_chord = _trace_tables(mesh.dimension, degree), plate.is_chord
     normals = dot(mesh.face_normals[mesh.faces.of_cell][:, :, None], cofactors(mesh.edge_vectors)[:, None])
-    from_other_side: dict[int, tuple[fmpq_mat, fmpq_mat]] = {}
+    normals = normals * (fmpq(1) / mesh.determinants)[:, None, None]
+    from_other_side: dict[int, tuple[_Ratios, _Ratios]] = {}
     for cell, piece in enumerate(functions.pieces):
+        ratios = _Ratios(*piece.numer_denom())
         for local, face in enumerate(mesh.faces.of_cell[cell].tolist()):
             if is_chord[face]:
                 _check_arc(plate, cell, degree, piece)
                 continue
-            value, slope = _traces(piece, tables[local], normals[cell, local], mesh.determinants[cell])
+            value, slope = _traces(ratios, tables[local], normals[cell, local])
             other_value, other_slope = from_other_side.setdefault(face, (value, slope))
-            _require(value == other_value, "a jump in value")
-            _require(slope == other_slope, "a jump in slope")
-            _require(not plate.fixes_value[face] or _is_zero(value), "a value on a support")
-            _require(not plate.fixes_slope[face] or _is_zero(slope), "a slope on a support")
+            _require(value.equals(other_value), "a jump in value")
+            _require(slope.equals(other_slope), "a jump in slope")
+            _require(not plate.fixes_value[face] or value.numerators.is_zero(), "a value on a support")
+            _require(not plate.fixes_slope[face] or slope.numerators.is_zero(), "a slope on a support")
     for pin in plate.pins:
-        _require(_is_zero(functions.values_at(plate, pin)), "a value at a pin")
+        _require(not any(functions.values_at(plate, pin).entries()), "a value at a pin")
     return functions

@@ -7,13 +7,14 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from flint import arb, fmpq
+from flint import arb, arb_mat, fmpq
 from hypothesis import given, settings
 
 from leb_cert.elements.algebra import entries, exact_matrix, working_precision
 from leb_cert.elements.hho_forms import hho_pencil
 from leb_cert.elements.hho_space import eigenvalue_layout, hho_space
 from leb_cert.elements.stacks import ROUNDOFF, STACKS, Stack
+from leb_cert.elements.tables import Tables
 from leb_cert.errors import UndecidedError
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.model.problem import Support
@@ -150,3 +151,11 @@ def test_a_sliver_is_left_to_arb():
     corners = [(Fraction(0), Fraction(0)), (Fraction(1), Fraction(0)), (Fraction(1, 3), Fraction(1, 3000))]
     stack, sharp = _stack_and_balls(corners, 2, "equilibrated")
     assert holds(stack, sharp) and stack.radius.max() < 1e-8 * stack.high.max()
+
+
+def test_two_processes_fill_one_stack(monkeypatch):
+    monkeypatch.setattr("leb_cert.elements.tables._WORTH_A_FORK", 0)
+    monkeypatch.setattr("leb_cert.parallel.can_fork", lambda: platform.system() == "Linux")
+    with working_precision(128):
+        stack = Tables(5, lambda number: arb_mat([[fmpq(number + 1, 3)]])).stack
+    assert holds(stack.reshape(5), np.array([fmpq(number + 1, 3) for number in range(5)]))
