@@ -124,7 +124,9 @@ def _plain_tables(layout: Layout, algebra: Exact, precision: int) -> FieldTables
 @cache
 def _balanced_tables(layout: Layout) -> FieldTables:
     change, fields = balanced_fields(layout)
-    return _tables(layout, STACKS, change * field_functionals(layout), fields)
+    tables = _tables(layout, STACKS, change * field_functionals(layout), fields)
+    # The search shares them.
+    return tables._replace(grams=[gram.frozen() for gram in tables.grams])
 
 
 def field_tables(layout: Layout, algebra: Exact) -> FieldTables:

@@ -14,7 +14,7 @@ from flint import arb
 
 from leb_cert.elements.algebra import Exact, Matrix, Scalar, balls, entries, working_precision
 from leb_cert.errors import UndecidedError
-from leb_cert.geometry.vectors import Array
+from leb_cert.geometry.vectors import Array, freeze
 
 # The relative error of one operation in any rounding mode.
 ROUNDOFF = 2.0**-52
@@ -44,7 +44,8 @@ def _two_sum(a: Array, b: Array) -> tuple[Array, Array]:
 
 
 def _power_above(sizes: Array) -> Array:
-    return np.ldexp(1.0, np.frexp(np.maximum(sizes, 2.0**-400))[1])
+    """Return powers of two above the sizes, or NaN where these are not finite."""
+    return np.ldexp(1.0 + 0 * sizes, np.frexp(np.maximum(sizes, 2.0**-400))[1])
 
 
 def _cut(values: Array, unit: Array) -> Array:
@@ -96,6 +97,10 @@ class Stack:
         return Stack(
             *map(np.concatenate, zip(*((part.high, part.low, part.radius) for part in parts), strict=True))
         )
+
+    def frozen(self) -> "Stack":
+        freeze(self.high, self.low, self.radius)
+        return self
 
     def balls(self) -> Array:
         return _with_radii(self.high, self.radius) + self.low

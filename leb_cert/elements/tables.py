@@ -13,7 +13,7 @@ from flint import arb_mat, ctx
 from leb_cert.deadline import check_time
 from leb_cert.elements.algebra import BALLS, entries
 from leb_cert.elements.stacks import STACK_PRECISION, STACKS, Stack
-from leb_cert.geometry.vectors import Array, freeze
+from leb_cert.geometry.vectors import Array
 from leb_cert.parallel import side_by_side
 
 CACHED_ENTRIES = 30_000_000
@@ -94,5 +94,4 @@ class Tables:
             side_by_side(lambda: self._fill(stack, numbers[::2]), lambda: self._fill(stack, numbers[1::2]))
         else:
             self._fill(stack := Stack(*np.zeros(shape)), numbers)
-        freeze(stack.high, stack.low, stack.radius)
-        return stack
+        return stack.frozen()

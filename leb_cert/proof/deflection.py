@@ -93,7 +93,7 @@ class DeflectionProver:
         self._plate, self._space, self._pencil, self._hints = plate, space, pencil, hints
         self._precision, self._note, self._loads = precision, note, loads(plate, vertices)
         self._functions = admissible(plate, hints.proposals(), note)
-        self._multiplier = Multiplier(pencil, precision)
+        self._multiplier = Multiplier(pencil, precision, strict)
         self._terms: list[Array] = []
         self._reserve = self._prove_reserve(strict)
         if not self._correct(None):

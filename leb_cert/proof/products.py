@@ -114,14 +114,15 @@ class StackedProducts(Products):
         return ball_matrix((residual.transpose() @ scaled).balls())
 
     def approx_doubles(self, matrix: Stack) -> Array:
-        return matrix.high
+        return matrix.high.copy()
 
 
 class Multiplier:
-    """It works in stacks for as long as they are precise enough, and then in arb."""
+    """It works in stacks while they are precise enough, and then in arb. With `strict`, in arb alone."""
 
-    def __init__(self, pencil: Pencil, precision: int) -> None:
-        self._pencil, self._precision, self._stacked = pencil, precision, precision <= STACK_PRECISION
+    def __init__(self, pencil: Pencil, precision: int, strict: bool) -> None:
+        self._pencil, self._precision = pencil, precision
+        self._stacked = precision <= STACK_PRECISION and not strict
 
     def evaluate(
         self, build: Callable[[Products], AnyEnergies], terms: Sequence[Array]

@@ -63,7 +63,7 @@ class Prover:
     def __init__(self, pencil: Pencil, hints: Hints, precision: int, strict: bool, note: Notify) -> None:
         self._pencil, self._hints, self._precision, self._note = pencil, hints, precision, note
         self._counter = Counter(pencil, hints, note, _THRIFTY_SHARE)
-        self._multiplier = Multiplier(pencil, precision)
+        self._multiplier = Multiplier(pencil, precision, strict)
         self._terms: list[Array] = []
         self._lehmann: Lehmann | None = None
         self.vectors: Vectors | None = None

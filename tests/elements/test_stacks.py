@@ -10,9 +10,12 @@ import pytest
 from flint import arb, arb_mat, fmpq
 from hypothesis import given, settings
 
+from leb_cert.approx.floats import FLOATS
 from leb_cert.elements.algebra import entries, exact_matrix, working_precision
+from leb_cert.elements.fields import field_tables
 from leb_cert.elements.hho_forms import hho_pencil
 from leb_cert.elements.hho_space import eigenvalue_layout, hho_space
+from leb_cert.elements.hho_tables import Layout
 from leb_cert.elements.stacks import ROUNDOFF, STACKS, Stack
 from leb_cert.elements.tables import Tables
 from leb_cert.errors import UndecidedError
@@ -159,3 +162,7 @@ def test_two_processes_fill_one_stack(monkeypatch):
     with working_precision(128):
         stack = Tables(5, lambda number: arb_mat([[fmpq(number + 1, 3)]])).stack
     assert holds(stack.reshape(5), np.array([fmpq(number + 1, 3) for number in range(5)]))
+
+
+def test_the_search_cannot_write_to_the_fields_that_it_shares():
+    assert not any(FLOATS.lift(gram).flags.writeable for gram in field_tables(Layout(2, 0, 2), FLOATS).grams)

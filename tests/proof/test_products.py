@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from flint import arb_mat
 
+import leb_cert
 from leb_cert.elements.algebra import diagonal, entries, exact_matrix, working_precision
 from leb_cert.elements.hho_forms import hho_pencil
 from leb_cert.elements.hho_space import eigenvalue_layout, hho_space
@@ -13,7 +14,7 @@ from leb_cert.proof import products as module
 from leb_cert.proof.lehmann import Vectors
 from leb_cert.proof.products import Multiplier, Products, StackedProducts
 from tests.proof.pencils import Sample
-from tests.support import exactly, holds, random_structure
+from tests.support import DATA, exactly, holds, random_structure
 
 
 @pytest.mark.parametrize("batch", [1, 60, 10**6])
@@ -62,9 +63,16 @@ def test_arb_takes_over_from_stacks(pencil):
         used.append(type(products))
         return Vectors(products)
 
-    multiplier = Multiplier(pencil, 128)
+    multiplier = Multiplier(pencil, 128, strict=False)
     multiplier.evaluate(build, terms)
     assert multiplier.sharpen() and not multiplier.sharpen()
     multiplier.evaluate(build, terms)
-    Multiplier(pencil, 192).evaluate(build, terms)
+    Multiplier(pencil, 192, strict=False).evaluate(build, terms)
     assert used == [StackedProducts, Products, Products]
+
+
+@pytest.mark.parametrize("kind", ["deflection", "buckling", "structure"])
+def test_a_strict_audit_encloses_nothing_in_stacks(monkeypatch, kind):
+    monkeypatch.setattr(module, "StackedProducts", None)
+    monkeypatch.setattr("leb_cert.proof.counter.FloatPencil", None)
+    assert leb_cert.audit(DATA / "general" / f"{kind}.leb.json", strict=True).accepted
