@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from flint import fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
@@ -148,3 +149,16 @@ def test_contact_agrees_with_linear_programming(n, seed, planar):
         if i != j:
             found = find_contact(grid.astype(object), np.array([faces[i], faces[j]]))
             assert (found is not None) == touch_by_linear_programming(grid, faces[i], faces[j])
+
+
+@given(seeds)
+def test_rounding_keeps_the_order_on_which_the_tests_of_boxes_rest(seed):
+    random = np.random.default_rng(seed)
+    # Close around the middle of two doubles, each over another denominator.
+    tie = Fraction(2 * int(random.integers(2**52, 2**53)) + 1, 2 ** int(random.integers(200)))
+    values = sorted(tie * (1 + Fraction(int(k), 10**40 + int(k))) for k in random.integers(-99, 99, 20))
+    for kind in (Fraction, fmpq):
+        rounded = np.array([kind(*value.as_integer_ratio()) for value in values]).astype(float)
+        assert (
+            rounded.tolist() == [value.numerator / value.denominator for value in values] == sorted(rounded)
+        )

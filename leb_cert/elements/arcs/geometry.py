@@ -30,7 +30,7 @@ def _squared_secant(vector: Array, normal: Array) -> fmpq:
 class ArcPoints(NamedTuple):
     """Points of the arc, each with its place in reference coordinates and the outward normal n and tangent t.
 
-    `length` is ds/dτ, for the parameter τ that runs from −1 at A to 1 at B. dn/ds = `curvature` · t.
+    `length` is ds/dξ, for the parameter ξ that runs from −1 at A to 1 at B. dn/ds = `curvature` · t.
     """
 
     places: Array
@@ -126,7 +126,7 @@ class CurvedShape:
 
     @property
     def quarter_tangent(self) -> arb:
-        """u₀, the tangent of a quarter of the arc's angle."""
+        """ζ₀, the tangent of a quarter of the arc's angle."""
         middle = (self.a + self.b) / 2
         half, radius, inner = (
             self._length(_squared(v)) for v in (middle - self.a, self.a - self.centre, middle - self.centre)
@@ -134,7 +134,7 @@ class CurvedShape:
         return half / (radius + inner)
 
     def arc_points(self, algebra: Exact, parameters: Array) -> ArcPoints:
-        """Return the points at the angles 2·atan(u₀τ) from the middle of the arc, for some parameters τ."""
+        """Return the points at the angles 2·atan(ζ₀ξ) from the middle of the arc, for some parameters ξ."""
         outwards, along = (self.a + self.b) / 2 - self.centre, self.b - self.a
         frame = np.array([vector / arb(_squared(vector)).sqrt() for vector in (outwards, along)])
         to_reference = algebra.numbers(frame @ self.scaled_inverse)

@@ -49,7 +49,7 @@ class Integrals:
         self._sweep: Array = self.weights * dot(self.points.places @ edges, self.points.normals) / area
 
     def _rule(self, order: int) -> tuple[Array, Array]:
-        """Return a rule for ∫ f dτ, where f · (1 + u₀²τ²)^(order+1) is a polynomial of degree 2·order."""
+        """Return a rule for ∫ f dξ, where f · (1 + ζ₀²ξ²)^(order+1) is a polynomial of degree 2·order."""
         nodes, to_weights = _interpolation(2 * order + 1)
         square = self.shape.quarter_tangent**2
         moments = [
