@@ -39,7 +39,8 @@ RUNS: dict[str, tuple[str, Any, dict[str, Any]]] = {
         {"stabilization": "trace", "sigma": "0.4086", "degree": 2, "digits": 6, "lower_only": True},
     ),
     "triangle": ("Clamped right isosceles triangle", "triangle", {"count": 3, "digits": 10}),
-    "cube": ("Clamped unit cube", "cube", {"count": 4, "digits": 4}),
+    "cube": ("Clamped unit cube, the first four", "cube", {"count": 4, "digits": 4}),
+    "cube-first": ("Clamped unit cube, λ(1)", "cube", {"digits": 8, "max_time": 600}),
     "fichera": ("Clamped Fichera corner", "fichera", {"max_time": 330}),
     "cantilever": ("Steel cantilever plate", EXAMPLES / "cantilever.toml", {"count": 4}),
     "plate-with-hole": (
