@@ -21,7 +21,7 @@ from leb_cert.certificate.statements import (
 from leb_cert.elements.hho_forms import hho_pencil
 from leb_cert.elements.hho_space import HhoSpace, eigenvalue_layout, hho_space
 from leb_cert.elements.pencil import Pencil
-from leb_cert.errors import MeshError, RejectedError
+from leb_cert.errors import InputError, MeshError, RejectedError, UndecidedError
 from leb_cert.files import PathName
 from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.plate import Plate
@@ -78,20 +78,23 @@ def stated_digits(claim: Claim) -> int:
 
 
 def _tiled(problem: Problem, vertices: Sequence[Point], cells: Sequence[Sequence[int]]) -> Plate:
-    try:
-        return check_tiling(problem, Mesh.from_vertices(vertices, cells, bool(problem.arcs)))
-    except MeshError as error:
-        raise RejectedError(f"mesh: {error}") from None
+    return check_tiling(problem, Mesh.from_vertices(vertices, cells, bool(problem.arcs)))
 
 
 def upper_plate(plate: Plate, method: Method, searcher: Searcher) -> Plate:
     """Return the plate on the proposed functions' mesh. Success proves that it tiles the same domain."""
-    return _tiled(plate.problem, *searcher.split_mesh(plate)) if method.upper_split else plate
+    try:
+        return _tiled(plate.problem, *searcher.split_mesh(plate)) if method.upper_split else plate
+    except InputError as error:
+        raise UndecidedError(f"the mesh that was proposed for the upper bounds is refused: {error}") from None
 
 
 def checked_plate(claim: Claim) -> Plate:
     """Success proves that the stated mesh tiles the stated domain, and all that needs no eigenvalue."""
-    plate = _tiled(claim.problem, claim.vertices, claim.cells)
+    try:
+        plate = _tiled(claim.problem, claim.vertices, claim.cells)
+    except MeshError as error:
+        raise RejectedError(f"mesh: {error}") from None
     check_question(plate, claim.method)
     check_constants(plate, claim.method, claim.constants)
     check_consistent(claim.problem, claim.bounds)

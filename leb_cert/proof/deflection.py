@@ -105,13 +105,10 @@ class DeflectionProver:
         """Return a diagonal D > 0 with A ≥ D."""
         counter = Counter(self._pencil, self._hints, self._note, share=1.0)
         if (reserve := positive_copy(self._hints.reserve(), self._pencil.numbering.size)) is not None:
-            if not strict and counter.separate_in_floats(Fraction(0), reserve, 0, self._precision):
-                return reserve
-            if any(
-                counter.separate_in_balls(Fraction(0), reserve, 0, bits)
-                for bits in rising(self._precision)[:3]
-            ):
-                return reserve
+            found = None if strict else counter.separate_in_floats(Fraction(0), reserve, 0, self._precision)
+            for bits in rising(self._precision)[:3]:
+                if found := found or counter.separate_in_balls(Fraction(0), reserve, 0, bits):
+                    return found.reserve
         raise _undecided("no count shows that the plate is stiff")
 
     def _correct(self, residual: Array | None) -> bool:

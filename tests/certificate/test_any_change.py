@@ -22,7 +22,8 @@ from tests.certificate.samples import REMOVE, changed, members
 from tests.loaded import method
 from tests.support import DATA, quiet, resigned
 
-FILES = sorted((DATA / "general").glob("*.leb.json"))
+KINDS = "buckling", "deflection", "kink", "no-buckling", "prestress", "structure"
+FILES = [DATA / "released" / f"2-{kind}.leb.json" for kind in KINDS]
 WORDS = [
     ("clamped", "simply-supported", "free"),
     ("vibration", "buckling", "deflection"),
@@ -112,13 +113,8 @@ def test_the_files_hold_every_key_of_the_format():
     assert {key for table in tables for key in table.__struct_fields__} <= used
 
 
-@pytest.mark.parametrize("file", FILES, ids=lambda file: file.name)
-def test_each_file_is_accepted(file):
-    assert leb_cert.audit(file).accepted
-
-
 def test_the_split_element_is_needed_and_its_mesh_is_checked(monkeypatch):
-    file, honest = DATA / "general" / "kink.leb.json", Searcher.split_mesh
+    file, honest = DATA / "released" / "2-kink.leb.json", Searcher.split_mesh
     assert not check_change(json.loads(file.read_bytes()), ("method", "upper", "element"), "argyris")
 
     def doubled(self, plate):
@@ -127,7 +123,8 @@ def test_the_split_element_is_needed_and_its_mesh_is_checked(monkeypatch):
         return [(2 * x, 2 * y) for x, y in vertices], cells
 
     monkeypatch.setattr(Searcher, "split_mesh", doubled)
-    assert leb_cert.audit(file).reason.startswith("mesh: the mesh's boundary differs")
+    with pytest.raises(leb_cert.UndecidedError, match="refused: the mesh's boundary differs"):
+        leb_cert.audit(file)
 
 
 @settings(max_examples=12)

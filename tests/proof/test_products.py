@@ -75,4 +75,4 @@ def test_arb_takes_over_from_stacks(pencil):
 def test_a_strict_audit_encloses_nothing_in_stacks(monkeypatch, kind):
     monkeypatch.setattr(module, "StackedProducts", None)
     monkeypatch.setattr("leb_cert.proof.counter.FloatPencil", None)
-    assert leb_cert.audit(DATA / "general" / f"{kind}.leb.json", strict=True).accepted
+    assert leb_cert.audit(DATA / "released" / f"2-{kind}.leb.json", strict=True).accepted
