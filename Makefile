@@ -42,6 +42,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
+	@echo "Installing the dependencies, which takes a minute or two"
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 

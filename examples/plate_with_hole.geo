@@ -1,5 +1,4 @@
 // A plate of 0.6 x 0.4 m with a hexagonal hole. To mesh it: gmsh -2 plate_with_hole.geo
-// Keep the mesh coarse: leb-cert refines it where that is needed.
 size = 0.15;
 
 Point(1) = {0, 0, 0, size};

@@ -34,7 +34,10 @@ def enclosures(table):
     [
         pytest.param(commands, table, id=name, marks=[pytest.mark.slow] if name != "cantilever" else [])
         for name, commands, table in zip(
-            ("cantilever", "bolted", "board", "panel", "shelf"), blocks("sh"), blocks("text"), strict=True
+            ("cantilever", "bolted", "gmsh", "board", "panel", "shelf"),
+            blocks("sh"),
+            blocks("text"),
+            strict=True,
         )
     ],
 )

@@ -121,7 +121,7 @@ def deflection_prover(
 def prove_claim(
     claim: Claim, searcher: Searcher, strict: bool, note: Notify, admit: Callable[[Plate], None]
 ) -> None:
-    """Success proves every number that the claim states. Otherwise it raises RejectedError.
+    """Success proves every number that the claim states. Else it raises RejectedError or UndecidedError.
 
     `admit` sees the checked mesh before the long work starts, and may refuse it by raising.
     """

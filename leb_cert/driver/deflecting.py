@@ -21,6 +21,8 @@ from leb_cert.proof.ritz import precision_for
 
 # Each end gives away this share of the width, so that an audit with other floats passes too.
 _SLACK, _LARGEST_SLACK = Fraction(1, 40), Fraction(1, 7)
+# A wider enclosure of the largest deflection is worth another proof.
+_SOARING = 0.01
 
 
 def _stated(interval: Interval, slack: Fraction, least_width: Fraction = Fraction(0)) -> Interval:
@@ -60,6 +62,27 @@ def _response(plate: Plate, prover: DeflectionProver, points: Sequence[Point], d
     )
 
 
+def _best_response(plate: Plate, prover: DeflectionProver, points: Sequence[Point], digits: int) -> Response:
+    gaps = [float(prover.gap(load)) for load in range(len(points) + 1)]
+    response = _response(plate, prover, points, digits)
+    while response_width(response, digits <= MOST_DIGITS_WITH_LARGEST) * 10**digits > 1 and prover.improve():
+        before, gaps = gaps, [float(prover.gap(load)) for load in range(len(gaps))]
+        response = _response(plate, prover, points, digits)
+        if all(new >= 0.99 * old for new, old in zip(gaps, before, strict=True)):
+            break
+    return response
+
+
+def _better_tolerance(response: Response, tolerance: float) -> float | None:
+    """A reserve that aims at more than the mesh can give lets the error soar where the plate sags little."""
+    largest, compliance = (
+        float(1 - low / high) if high > 0 else 0.0 for low, high in (response.largest, response.compliance)
+    )
+    if largest <= max(tolerance, _SOARING):
+        return None
+    return min(1.5 * largest, max(4 * tolerance, 4 * compliance**0.5))
+
+
 def prove_deflections(
     plate: Plate,
     method: Method,
@@ -72,15 +95,12 @@ def prove_deflections(
     claim, precision = bare_claim(plate, method, digits + 2), precision_for(digits + 4)
     plate = checked_plate(claim)
     searcher = solved.searcher if solved else Searcher(split=method.upper_split)
-    searcher = replace(searcher, precision=precision, tolerance=10 ** (-digits / 2))
-    prover = deflection_prover(plate, method, list(points), searcher, precision, False, note)
-    gaps = [float(prover.gap(load)) for load in range(len(points) + 1)]
-    response = _response(plate, prover, points, digits)
-    while response_width(response, digits <= MOST_DIGITS_WITH_LARGEST) * 10**digits > 1 and prover.improve():
-        before, gaps = gaps, [float(prover.gap(load)) for load in range(len(gaps))]
-        response = _response(plate, prover, points, digits)
-        if all(new >= 0.99 * old for new, old in zip(gaps, before, strict=True)):
-            break
+    tolerance: float | None = 10 ** (-digits / 2)
+    while tolerance:
+        searcher = replace(searcher, precision=precision, tolerance=tolerance)
+        prover = deflection_prover(plate, method, list(points), searcher, precision, False, note)
+        response = _best_response(plate, prover, points, digits)
+        tolerance = _better_tolerance(response, tolerance)
     try:
         check_response(plate.problem, response, prover)
     except RejectedError as error:

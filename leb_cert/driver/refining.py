@@ -30,6 +30,9 @@ _SURPRISE = 5
 # Below this, an estimate that stops falling has met the rounding errors, and only a proof can tell more.
 _NOISE = 1e-15
 _FLOAT_DIGITS, _FLOAT_DEGREE = 13, 7
+# Once an estimate is below this, a rise by its inverse comes from rounding errors.
+_SETTLED = 1e-5
+_UNRESOLVED = "double precision cannot resolve a finer mesh"
 _TOO_SMALL = "the cells at a corner have reached the smallest size allowed"
 
 
@@ -101,7 +104,9 @@ class Driver:
             try:
                 current = self._solve(adaptivity, plate)
             except SEARCH_FAILURES:
-                return best, "double precision cannot resolve a finer mesh"
+                return best, _UNRESOLVED
+            if best.error < _SETTLED and not current.error < best.error / _SETTLED and not forced:
+                return best, _UNRESOLVED
             seconds = time.monotonic() - start
             stalled = (
                 0 if forced or current.error < 0.95 * best.error or not current.error < 1 else stalled + 1

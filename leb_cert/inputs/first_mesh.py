@@ -10,7 +10,7 @@ from leb_cert.model.problem import Problem
 
 
 def _unresolved(error: MeshError, reading: Reading) -> None:
-    cause = f"your mesh does not resolve the points, lines and regions (counted from 0): {error}"
+    cause = f"your mesh does not resolve the points (--at too), lines and regions, counted from 0: {error}"
     if reading.exact:
         raise MeshError(f"{cause}. Embed them in the mesh, or leave out --fixed-mesh and --exact") from None
     reading.warn(f"{cause}; so the plate is meshed again")

@@ -67,7 +67,7 @@ class Counter:
         self, separator: Fraction, reserve: Array, most: int, bits: int
     ) -> Separation | None:
         """Try the same as `separate_in_floats`."""
-        self._note("counting in ball arithmetic, as doubles cannot decide")
+        self._note("counting in ball arithmetic")
         kept = reserve * self._share
         with working_precision(bits):
             count = ball_count(self._pencil, self._ball_fronts, separator, Direction.AT_MOST, kept)

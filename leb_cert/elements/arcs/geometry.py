@@ -99,7 +99,7 @@ class CurvedShape:
 
     @property
     def reach(self) -> arb:
-        """R ≥ |x − z| on the cell."""
+        """D ≥ |x − z| on the cell."""
         return self._length(max(_squared(corner - self._hub) for corner in self._hull))
 
     @property
