@@ -126,3 +126,10 @@ def test_what_cannot_be_proved_names_its_cause_and_writes_nothing(command, domai
 def test_a_study_refuses_a_membrane_force():
     with pytest.raises(InputError, match="cannot take a membrane force"):
         leb_cert.study("eigen", {"shape": "square", "membrane": [1, 0, 0]}, degree=0, max_dofs=40)
+
+
+def test_the_largest_deflection_on_a_coarse_mesh_does_not_suffer_from_asking_for_digits():
+    options = {"support": ["free", "left=clamped"], "poisson": "0.3", "pressure": 1, "warn": quiet}
+    result = leb_cert.deflect("square", fixed_mesh=True, refine=2, degree=2, digits=10, **options)
+    low, high = result.certificate.claim.response.largest
+    assert high < 2 * low and leb_cert.audit(result.certificate).accepted
