@@ -96,8 +96,10 @@ class UpperSystem:
 
     def solve_apart(self, count: int, near: Sequence[float]) -> UpperModes | None:
         """The factorisation stays in the other process, so the vectors should serve a proof as they are."""
+        # No solid reaches the digits that would need the tighter tolerance.
+        tolerance = _TOLERANCE / 10 if self.space.layout.dimension == 2 else 2 * _TOLERANCE
         try:
-            return self.solve(count, near, _TOLERANCE / 10, None)
+            return self.solve(count, near, tolerance, None)
         except (*SEARCH_FAILURES, NoLoadFactorError):
             return None
 

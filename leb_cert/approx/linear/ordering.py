@@ -6,7 +6,7 @@ from leb_cert.geometry.mesh import Mesh
 from leb_cert.geometry.vectors import Array
 
 # The skeleton unknowns that a leaf's cells hold between them. A front in balls costs more per entry.
-_LEAF_UNKNOWNS = {False: 400, True: 150}
+_LEAF_UNKNOWNS = {False: 280, True: 150}
 
 
 def _with_metis(mesh: Mesh, leaves: int) -> Array:
