@@ -1,7 +1,7 @@
 """Balls of about 90 bits that are made of doubles, for the matrices of many cells at once.
 
-The heads of two factors are cut so short that BLAS multiplies them without rounding, as Ozaki, Ogita, Oishi
-and Rump proposed. See docs/theory-counts.md, "Stacks".
+The heads of two factors are cut so short that BLAS multiplies them without rounding, as in the Ozaki
+scheme. See docs/theory-counts.md, "Stacks".
 """
 
 from collections.abc import Sequence

@@ -69,6 +69,7 @@ def energy_error(plate, degree, cell_degree, exact, load):
     ("degree", "cell_degree"),
     [(0, 2), (0, 1), (1, 3), (2, 4), (2, 1), pytest.param(3, 1, marks=slow), (1, 5)],
 )
+@pytest.mark.slow
 def test_a_manufactured_clamped_solution_converges_at_order_k_plus_one(degree, cell_degree):
     load = "4*pi^4*(4*cos(2*pi*x)*cos(2*pi*y) - cos(2*pi*x) - cos(2*pi*y))"
 
@@ -84,6 +85,7 @@ def test_a_manufactured_clamped_solution_converges_at_order_k_plus_one(degree, c
 
 
 @pytest.mark.parametrize("degree", [0, pytest.param(1, marks=slow), pytest.param(2, marks=slow)])
+@pytest.mark.slow
 def test_a_manufactured_solution_converges_at_order_k_plus_one_in_3d(degree):
     def exact(*point):
         return np.prod(np.sin(np.pi / 2 * np.array(point)), axis=0)

@@ -90,6 +90,7 @@ def test_a_killed_worker_costs_only_its_own_task():
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_an_interrupt_stops_the_workers_and_keeps_what_is_finished(tmp_path, number):
     (tmp_path / "jobs.toml").write_text(
         '[[job]]\nname = "quick"\ndomain = "square"\nsupport = "right=free"\nfixed-mesh = true\n'

@@ -179,6 +179,7 @@ def test_a_full_disk_keeps_the_older_file(folder):
 
 
 @pytest.mark.parametrize(("kernel", "threads"), [("Nehalem", "2"), ("Sandybridge", "1")])
+@pytest.mark.slow
 def test_a_certificate_passes_under_another_blas_kernel(kernel, threads):
     assert run("certify", "lshape", "--count", 2, "--digits", 4).status == 0
     environment = {**os.environ, "OPENBLAS_CORETYPE": kernel, "OPENBLAS_NUM_THREADS": threads}

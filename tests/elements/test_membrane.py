@@ -85,6 +85,7 @@ def first_discrete(plate, degree):
 
 
 @pytest.mark.parametrize("degree", [0, 1, 2])
+@pytest.mark.slow
 def test_the_buckling_error_falls_at_twice_the_order(degree):
     levels = [3, 4] if degree else [4, 5]
     plates = [square(SS, level, membrane=membrane(1, 0, 0), question=BUCKLING) for level in levels]

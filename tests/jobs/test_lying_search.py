@@ -45,6 +45,7 @@ def failing(*_):
 
 
 @pytest.mark.parametrize("liar", [skipping, too_high, not_a_number, noise, failing])
+@pytest.mark.slow
 def test_on_a_fixed_mesh_the_counts_still_find_the_discrete_eigenvalues(liar, monkeypatch):
     expected = leb_cert.certify("square", fixed_mesh=True, **OPTIONS).bounds
     monkeypatch.setattr(hints, "lowest_eigenpairs", liar)
