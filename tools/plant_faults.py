@@ -20,7 +20,7 @@ SECONDS = 600
 
 def run_tests(tests: list[str], fault: dict[str, str] | None) -> int:
     with tempfile.TemporaryDirectory() as scratch:
-        for name in ("leb_cert", "tests"):
+        for name in ("leb_cert", "tests", "certificates"):
             shutil.copytree(ROOT / name, Path(scratch, name), ignore=shutil.ignore_patterns("__pycache__"))
         shutil.copy(ROOT / "pyproject.toml", scratch)
         if fault is not None:
