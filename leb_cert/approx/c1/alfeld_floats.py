@@ -5,10 +5,11 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpq_mat
+from flint import fmpq_mat
 
 from leb_cert.approx.c1.alfeld import FACES, AlfeldLayout, dual_basis, edge_derivative, polynomial_on_part
 from leb_cert.approx.c1.floats import C1Problem
+from leb_cert.approx.c1.proposals import exact_unknowns
 from leb_cert.approx.c1.space import C1Space
 from leb_cert.approx.c1.tables import C1Layout
 from leb_cert.approx.floats import FLOATS, batches, describe_in_floats
@@ -16,7 +17,7 @@ from leb_cert.approx.hho import root_mean_squares
 from leb_cert.approx.hints import Spectrum, tight_pairs
 from leb_cert.approx.linear.forms import Factors, LocalValues
 from leb_cert.approx.linear.pencil import ApproxPencil
-from leb_cert.elements.algebra import EXACT, entries, exact_matrix
+from leb_cert.elements.algebra import entries, exact_matrix
 from leb_cert.elements.shapes import pair_tables
 from leb_cert.geometry.vectors import Array
 from leb_cert.model.section import tensor_components
@@ -103,16 +104,11 @@ def float_problem(space: C1Space) -> C1Problem | AlfeldProblem:
 
 def exact_parts(space: C1Space, vectors: Array) -> Functions:
     """Return the members of the space with these unknowns, on the mesh that is split at all centroids."""
-    layout, dofs = space.layout, space.numbering.dofs
-    exactly = np.frompyfunc(lambda value: fmpq(*value.as_integer_ratio()), 1, 1)
-    vectors, pieces = exactly(np.vstack([vectors, np.zeros(vectors.shape[1])])), []
+    layout, pieces = space.layout, []
     bases = [exact_matrix(rows).numer_denom() for rows in np.split(entries(dual_basis(layout)), len(FACES))]
-    for cells in batches(len(dofs), 5 * layout.size * vectors.shape[1]):
-        local = vectors[dofs[cells].T]
-        local[layout.interior :] = space.transform.forward(EXACT, cells, local[layout.interior :])
-        for unknowns in local.transpose(1, 0, 2):
-            numerators, denominator = exact_matrix(unknowns).numer_denom()
-            pieces += [fmpq_mat(basis * numerators) / (scale * denominator) for basis, scale in bases]
+    for unknowns in exact_unknowns(space, [vectors]):
+        numerators, denominator = exact_matrix(unknowns).numer_denom()
+        pieces += [fmpq_mat(basis * numerators) / (scale * denominator) for basis, scale in bases]
     return Functions(layout.degree, pieces)
 
 

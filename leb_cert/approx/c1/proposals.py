@@ -27,22 +27,27 @@ from leb_cert.proof.ritz import with_enough_precision
 _exactly = np.frompyfunc(lambda value: fmpq(*value.as_integer_ratio()), 1, 1)
 
 
-def exact_functions(space: C1Space, terms: Sequence[Array]) -> Functions:
-    """Return the members of the space whose unknowns are the exact sum of some float arrays."""
+def exact_unknowns(space: C1Space, terms: Sequence[Array]) -> Iterator[Array]:
+    """Yield each cell's own unknowns of the vectors that are the exact sum of some float arrays."""
     layout, dofs, columns = space.layout, space.numbering.dofs, terms[0].shape[1]
     vectors = np.vstack([sum(map(_exactly, terms[1:]), _exactly(terms[0])), np.full(columns, fmpq(0))])
-    basis, scale = dual_basis(layout).numer_denom()
-    step, pieces = max(1, BATCH_ENTRIES // (layout.size * columns)), []
+    step = max(1, BATCH_ENTRIES // (layout.size * columns))
     for cells in np.split(np.arange(len(dofs)), range(step, len(dofs), step)):
         local = vectors[dofs[cells].T]
         local[layout.interior :] = space.transform.forward(EXACT, cells, local[layout.interior :])
-        for cell, unknowns in zip(cells.tolist(), local.transpose(1, 0, 2), strict=True):
-            if cell in space.rim:
-                pieces.append(exact_matrix(space.rim[cell].coefficients(EXACT, unknowns)))
-                continue
-            numerators, denominator = exact_matrix(unknowns).numer_denom()
-            pieces.append(fmpq_mat(basis * numerators) / (scale * denominator))
-    return Functions(layout.degree, pieces)
+        yield from local.transpose(1, 0, 2)
+
+
+def exact_functions(space: C1Space, terms: Sequence[Array]) -> Functions:
+    """Return the members of the space whose unknowns are the exact sum of some float arrays."""
+    (basis, scale), pieces = dual_basis(space.layout).numer_denom(), []
+    for cell, unknowns in enumerate(exact_unknowns(space, terms)):
+        if cell in space.rim:
+            pieces.append(exact_matrix(space.rim[cell].coefficients(EXACT, unknowns)))
+            continue
+        numerators, denominator = exact_matrix(unknowns).numer_denom()
+        pieces.append(fmpq_mat(basis * numerators) / (scale * denominator))
+    return Functions(space.layout.degree, pieces)
 
 
 def propose_functions(
